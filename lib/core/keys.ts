@@ -1,0 +1,98 @@
+/**
+ * Keys have one canonical text, so that they match by value across files and types: a whole number is its plain
+ * digits however it was stored, other text is unchanged, and each part of a composite key follows its byte length.
+ */
+import { bothValid, textColumn, type Column, type TextColumn } from './column.ts';
+import { DictionaryBuilder, entryCount, entryReader, hashBytes, Interner, type Dictionary } from './dictionary.ts';
+import { textFormatter } from './format.ts';
+import { distinctNumbers } from './number-table.ts';
+import { distinct } from './reshape.ts';
+import { STRING, typeName, type DataType } from './types.ts';
+import { valueReader, type Value } from './values.ts';
+
+const [DOT, ZERO, COLON] = [46, 48, 58];
+const WHOLE_WITH_POINT = /^(-?[1-9]\d*|0)\.0+$/;
+
+/** The canonical text of one value. */
+export function keyText(value: Value, type: DataType): string {
+  if (type.kind === 'string') return WHOLE_WITH_POINT.exec(value as string)?.[1] ?? (value as string);
+  if (type.kind === 'decimal') return type.scale > 0 ? (value as string).replace(/\.?0+$/, '') : (value as string);
+  if (typeof value !== 'number' || type.kind !== 'float') return textFormatter(type)(value);
+  return Number.isInteger(value) ? BigInt(value).toString() : String(value);
+}
+
+/** Each row's key, null if any part is. No columns give every row the same key. Equal keys have equal codes. */
+export function keyColumn(parts: readonly Column[], length: number): TextColumn {
+  const keys = parts.map(partKey);
+  if (keys.length === 1) return keys[0];
+  const valid = keys.reduce<Uint8Array | null>((all, key) => bothValid(all, key.valid), null);
+  const interner = new Interner();
+  const codes = new Int32Array(length);
+  if (keys.length === 0) interner.intern(new Uint8Array(0), 0, 0);
+  const prefixed = keys.map((key) => withLengths(key.dictionary));
+  let joined = new Uint8Array(256);
+  for (let row = 0; row < length && keys.length > 0; row++) {
+    if (valid?.[row] === 0) continue;
+    let at = 0;
+    for (let part = 0; part < keys.length; part++) {
+      const { offsets, bytes } = prefixed[part];
+      const code = keys[part].codes[row];
+      const end = offsets[code + 1];
+      if (at + end - offsets[code] > joined.length) joined = Buffer.concat([joined], 2 * (at + end - offsets[code]));
+      for (let i = offsets[code]; i < end; i++) joined[at++] = bytes[i];
+    }
+    codes[row] = interner.intern(joined, 0, at);
+  }
+  return textColumn(STRING, codes, interner.finish(), valid);
+}
+
+function withLengths({ offsets, bytes }: Dictionary): Dictionary {
+  const size = offsets.length - 1;
+  const out = { offsets: new Int32Array(size + 1), bytes: new Uint8Array(offsets[size] + 11 * size) };
+  for (let code = 0, at = 0; code < size; code++) {
+    for (const digit of String(offsets[code + 1] - offsets[code])) out.bytes[at++] = digit.charCodeAt(0);
+    out.bytes[at++] = COLON;
+    for (let i = offsets[code]; i < offsets[code + 1]; i++) out.bytes[at++] = bytes[i];
+    out.offsets[code + 1] = at;
+  }
+  return out;
+}
+
+function partKey(column: Column): TextColumn {
+  const { type, valid } = column;
+  if (column.layout === 'list' || column.layout === 'struct') throw new TypeError(`${typeName(type)} is not a key`);
+  const builder = new DictionaryBuilder();
+  if (column.layout !== 'text') {
+    const { codes, rows } = distinctNumbers(column.values, valid);
+    const read = valueReader(column);
+    for (const row of rows) builder.appendText(keyText(read(row), type));
+    return textColumn(STRING, codes, builder.finish(), valid);
+  }
+  const key = distinct({ ...column, type: STRING });
+  if (type.kind === 'bytes' || (type.kind === 'string' && !mayEndInPointZero(key.dictionary))) return key;
+  const entry = entryReader(key.dictionary);
+  for (let code = 0; code < entryCount(key.dictionary); code++) builder.appendText(keyText(entry(code), type));
+  return distinct(textColumn(STRING, key.codes, builder.finish(), valid));
+}
+
+function mayEndInPointZero({ offsets, bytes }: Dictionary): boolean {
+  for (let code = 0; code + 1 < offsets.length; code++) {
+    let at = offsets[code + 1] - 1;
+    while (at > offsets[code] && bytes[at] === ZERO) at--;
+    if (at > offsets[code] && at < offsets[code + 1] - 1 && bytes[at] === DOT) return true;
+  }
+  return false;
+}
+
+/** Each row's shard: the top `bits` bits of its key's hash. A null key is in shard 0. */
+export function shardsOf({ codes, dictionary, valid }: TextColumn, bits: number): Int32Array {
+  const shards = new Int32Array(codes.length);
+  if (bits === 0) return shards;
+  const { offsets, bytes } = dictionary;
+  const byCode = new Int32Array(entryCount(dictionary));
+  for (let code = 0; code < byCode.length; code++) {
+    byCode[code] = hashBytes(bytes, offsets[code], offsets[code + 1]) >>> (32 - bits);
+  }
+  for (let row = 0; row < codes.length; row++) if (valid === null || valid[row] === 1) shards[row] = byCode[codes[row]];
+  return shards;
+}
