@@ -129,7 +129,7 @@ function scaled(type: DataType, values: Int32Array | BigInt64Array, factor: numb
 }
 
 /** Nanoseconds to microseconds. pandas saves every time this way, so the usual case makes no bigint. */
-function fromNanoseconds(type: DataType, nanos: BigInt64Array, valid: Validity): Column {
+export function fromNanoseconds(type: DataType, nanos: BigInt64Array, valid: Validity): Column {
   const halves = new Int32Array(nanos.buffer, nanos.byteOffset, nanos.length * 2);
   const micros = new Float64Array(nanos.length);
   for (let i = 0; i < micros.length; i++) {
