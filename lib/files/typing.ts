@@ -1,0 +1,46 @@
+/** The type of a column of text, from the profile of all its cells. */
+import { BOOL, FLOAT, INT, NULL, STRING, TIME, type DataType } from '../core/types.ts';
+import { cited } from './conventions.ts';
+import { shapeType, WHOLE_DECIMAL } from './text/json-values.ts';
+import { BEYOND_DOUBLE, BEYOND_INT64, FRACTIONAL, INEXACT, NUMBER } from './text/numbers.ts';
+import { ANY_TIME, BOOLEAN, CONTAINER, exampleOf, INFINITY_WORD, NOT_A_NUMBER, NULL_WORD } from './text/profile.ts';
+import { QUOTED_NUMBER, TEXT, WEAK_DATE, type Profile } from './text/profile.ts';
+
+export interface Typing {
+  readonly type: DataType;
+  readonly reason?: string;
+}
+
+/** Whether there are words for null, and nothing else to say if they are meant that way. */
+export const onlyNullWords = ({ facts }: Profile): boolean =>
+  facts !== 0 && (facts & ~(NULL_WORD | NOT_A_NUMBER)) === 0;
+
+/** A `key` must keep every digit, and a NaN in it is a missing one. */
+export function typeOfText(profile: Profile, key: boolean): Typing {
+  const { facts, shape } = profile;
+  if (facts === 0) return { type: NULL };
+  const words = TEXT | QUOTED_NUMBER | (facts & NUMBER ? 0 : INFINITY_WORD);
+  const kinds = [NUMBER, ANY_TIME, BOOLEAN, CONTAINER, words].filter((kind) => facts & kind);
+  if (kinds.length > 1) return { type: STRING, reason: oddCell(profile, kinds, words) };
+  if (kinds[0] === NUMBER) return { type: numberType(facts, key) };
+  if (kinds[0] === ANY_TIME) return { type: facts & WEAK_DATE ? STRING : TIME };
+  if (kinds[0] === BOOLEAN) return { type: BOOL };
+  if (shape) return { type: shapeType(shape) };
+  const first = exampleOf(profile, words);
+  return { type: STRING, reason: first && /^\W{0,3}\d/.test(first.text) ? `it holds ${cited(first)}` : undefined };
+}
+
+function numberType(facts: number, key: boolean): DataType {
+  const whole = !(facts & (INEXACT | INFINITY_WORD | (key ? 0 : NOT_A_NUMBER)));
+  if (!(facts & BEYOND_DOUBLE)) return whole && !(facts & FRACTIONAL) ? INT : FLOAT;
+  if (whole) return facts & BEYOND_INT64 ? WHOLE_DECIMAL : INT;
+  return key ? STRING : FLOAT;
+}
+
+function oddCell(profile: Profile, kinds: readonly number[], words: number): string | undefined {
+  const { facts, numbers, times, texts } = profile;
+  if (texts > 10 * (numbers + times + 1)) return undefined;
+  const usual = times > numbers ? ANY_TIME : kinds[0];
+  const odd = facts & words ? words : (kinds.find((kind) => kind !== usual) as number);
+  return `it holds ${cited(exampleOf(profile, odd))}`;
+}
