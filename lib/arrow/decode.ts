@@ -25,12 +25,13 @@ const { Type } = arrow;
 type Data = arrow.Batch<unknown>;
 type Validity = Uint8Array | null;
 
-/** Every row of an IPC stream or file. */
-export function batchFromIpc(bytes: Uint8Array): Batch {
+/** Every row of an IPC stream or file; and every column, unless some are named. */
+export function batchFromIpc(bytes: Uint8Array, names?: readonly string[]): Batch {
   const table = arrow.tableFromIPC(bytes, { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true });
-  const columns = table.schema.fields.map((field, index) => {
+  const columns = table.schema.fields.flatMap((field, index) => {
+    if (names && !names.includes(field.name)) return [];
     const { name, type } = fieldFromArrow(field);
-    return [name, decodeAll(table.children[index] as arrow.Column<unknown>, type)] as const;
+    return [[name, decodeAll(table.children[index] as arrow.Column<unknown>, type)] as const];
   });
   return { length: table.numRows, columns: new Map(columns) };
 }
