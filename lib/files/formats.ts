@@ -1,4 +1,4 @@
-/** Tells what a file is, by its first bytes before its name, and takes off any gzip. */
+/** Tells what a file is, by its first bytes before its name, and takes off any gzip or zip. */
 import { createReadStream } from 'node:fs';
 import { createGunzip } from 'node:zlib';
 import { fail, systemCode } from '../core/errors.ts';
@@ -10,7 +10,7 @@ import { asBuffer } from './text/cells.ts';
 export const DATA_EXTENSION =
   /\.(parquet|parq|pq|csv|tsv|tab|psv|txt|dat|json|jsonl|ndjson|arrows?|feather|ipc|xlsx)$/i;
 
-export const withoutCompression = (name: string): string => name.replace(/\.(gz|gzip)$/i, '');
+export const withoutCompression = (name: string): string => name.replace(/\.(gz|gzip|zip)$/i, '');
 
 export const extensionOf = (name: string): string =>
   /\.([a-z\d]+)$/i.exec(withoutCompression(name))?.[1].toLowerCase() ?? '';
@@ -55,6 +55,11 @@ export async function unwrap(
   if (signature.startsWith('1f8b')) {
     file = await spool(file.name, gunzipped(file), job);
     signature = await signatureOf(file);
+  }
+  if (signature.startsWith('504b0304')) {
+    const member = await (await import('./zip.ts')).unzipped(file, job);
+    if (!member) return { file, container: 'xlsx' };
+    [file, signature] = [member, await signatureOf(member)];
   }
   const named = BY_EXTENSION.get(fileFormat ?? extensionOf(file.name));
   if (signature === '') return { file, container: named };

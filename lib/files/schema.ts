@@ -10,7 +10,7 @@ import type { FoundColumn, Split, SplitColumn } from './split.ts';
 import type { Survey, SurveyedFile } from './survey.ts';
 import { NEEDS_COMMA, NEEDS_POINT } from './text/numbers.ts';
 import { emptyProfile, exampleOf, mergeProfile, NULL_WORD, SPELLED_TIME, type Profile } from './text/profile.ts';
-import { onlyNullWords, typeOfText, type Typing } from './typing.ts';
+import { hasDoubtfulFractions, onlyNullWords, typeOfText, type Typing } from './typing.ts';
 
 export interface RememberedField extends Field {
   /** The file that gave the column its type. */
@@ -174,15 +174,15 @@ class Settler {
       const word = exampleOf(profile, NULL_WORD)?.text ?? 'NaN';
       if (this.demands.entity && !key && /^(#?N\/?A|NULL|NaN|\\N)$/.test(word)) return { type: NULL };
     }
-    const typing = typeOfText(profile, key);
-    const { kind } = typing.type;
+    const { kind } = typeOfText(profile, key).type;
     const problem =
       kind === 'time' || other.kind === 'time'
         ? this.readAsTimes(texts)
         : kind === 'int' || kind === 'float' || kind === 'decimal'
           ? this.readAsNumbers(name, texts)
           : undefined;
-    if (problem === undefined) return typing;
+    const fractions = texts.some(({ profile, reading }) => hasDoubtfulFractions(profile, reading.mark));
+    if (problem === undefined) return typeOfText(profile, key, fractions);
     this.warnings.push(`${name} is read as text, because ${problem}`);
     return { type: STRING, reason: problem };
   }

@@ -24,7 +24,8 @@ export interface TextSplit extends Rows {
 
 export interface ArrowSplit extends Rows {
   readonly format: 'arrow';
-  /** The messages that make a stream of these rows: the schema, dictionaries and batches. */
+  /** The messages that make a stream of these rows: the schema, then where its dictionaries and batches are. */
+  readonly schema: Uint8Array;
   readonly ranges: readonly (readonly [offset: number, length: number])[];
 }
 

@@ -4,7 +4,7 @@ import { fold } from '../core/names.ts';
 import { openParquet } from '../parquet/reader.ts';
 import type { FileRef } from '../runtime/file.ts';
 import type { Job } from '../runtime/job.ts';
-import { openArrow } from './arrow-file.ts';
+import { openArrow } from './ipc/reader.ts';
 import { unwrap } from './formats.ts';
 import { failOnWidth, MAX_COLUMNS } from './limits.ts';
 import type { LocatedFile } from './locate.ts';
@@ -35,8 +35,8 @@ async function openOne(ref: FileRef, options: TextOptions, job: Job): Promise<Co
   if (container === 'text') return openText(file, options, job);
   if (container === 'xlsx') {
     const { sheetAsCsv } = await import('./xlsx/sheet.ts');
-    const csv = { fileFormat: 'csv', separator: ',', decimalMark: '.', encoding: 'utf-8' };
-    return openText(await sheetAsCsv(file, options.sheet, job), { ...options, ...csv }, job);
+    const csv = { fileFormat: 'csv', separator: ',', decimalMark: options.decimalMark ?? '.', encoding: 'utf-8' };
+    return openText(await sheetAsCsv(file, options, job), { ...options, ...csv }, job);
   }
   const { fields, rows, splits } = container === 'parquet' ? await openParquet(file) : await openArrow(file);
   return { columns: fields.map((stored) => ({ name: stored.name, stored })), rows, splits, inferred: {} };

@@ -7,7 +7,7 @@ import { structOf, typeName, type DataType, type Field } from '../core/types.ts'
 import { valueReader } from '../core/values.ts';
 import { readParquet } from '../parquet/reader.ts';
 import { readRange } from '../runtime/file.ts';
-import { readArrow } from './arrow-file.ts';
+import { readArrow } from './ipc/reader.ts';
 import type { Split, SplitColumn, SplitSource, TextSplit } from './split.ts';
 import { asBuffer, cellText, repeatedCells, type Cells, type Records } from './text/cells.ts';
 import { parseCells, type Parsed } from './text/parse.ts';

@@ -1,8 +1,17 @@
 /** The type of a column of text, from the profile of all its cells. */
 import { BOOL, FLOAT, INT, NULL, STRING, TIME, type DataType } from '../core/types.ts';
 import { cited } from './conventions.ts';
+import type { DecimalMark } from './options.ts';
 import { shapeType, WHOLE_DECIMAL } from './text/json-values.ts';
-import { BEYOND_DOUBLE, BEYOND_INT64, FRACTIONAL, INEXACT, NUMBER } from './text/numbers.ts';
+import {
+  BEYOND_DOUBLE,
+  BEYOND_INT64,
+  DOUBTFUL_COMMA,
+  DOUBTFUL_POINT,
+  FRACTIONAL,
+  INEXACT,
+  NUMBER,
+} from './text/numbers.ts';
 import { ANY_TIME, BOOLEAN, CONTAINER, exampleOf, INFINITY_WORD, NOT_A_NUMBER, NULL_WORD } from './text/profile.ts';
 import { QUOTED_NUMBER, TEXT, WEAK_DATE, type Profile } from './text/profile.ts';
 
@@ -15,9 +24,14 @@ export interface Typing {
 export const onlyNullWords = ({ facts }: Profile): boolean =>
   facts !== 0 && (facts & ~(NULL_WORD | NOT_A_NUMBER)) === 0;
 
+/** Whether cells such as `1.234` are fractions, given the decimal mark. */
+export const hasDoubtfulFractions = ({ facts }: Profile, mark: DecimalMark = '.'): boolean =>
+  (facts & (mark === '.' ? DOUBTFUL_POINT : DOUBTFUL_COMMA)) !== 0;
+
 /** A `key` must keep every digit, and a NaN in it is a missing one. */
-export function typeOfText(profile: Profile, key: boolean): Typing {
-  const { facts, shape } = profile;
+export function typeOfText(profile: Profile, key: boolean, fractions = hasDoubtfulFractions(profile)): Typing {
+  const { shape } = profile;
+  const facts = profile.facts | (fractions ? FRACTIONAL | INEXACT : 0);
   if (facts === 0) return { type: NULL };
   const words = TEXT | QUOTED_NUMBER | (facts & NUMBER ? 0 : INFINITY_WORD);
   const kinds = [NUMBER, ANY_TIME, BOOLEAN, CONTAINER, words].filter((kind) => facts & kind);

@@ -2,6 +2,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { afterAll } from 'vitest';
 import type { Batch } from '../../lib/core/column.ts';
 import { HindcastError } from '../../lib/core/errors.ts';
@@ -161,3 +162,5 @@ export function seeded(seed: number): () => number {
     return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
   };
 }
+
+export const sample = (name: string): string => fileURLToPath(new URL(`samples/${name}`, import.meta.url));

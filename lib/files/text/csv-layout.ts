@@ -2,22 +2,10 @@
 import { count, fail, quoted } from '../../core/errors.ts';
 import { failOnLength, failOnWidth, MAX_COLUMNS } from '../limits.ts';
 import { separatorNamed, type ReadOptions } from '../options.ts';
+import { findHeader, usualWidth, type Facts, type Row } from './csv-header.ts';
 import { CsvScanner } from './csv-records.ts';
 import type { Head, Layout } from './layout.ts';
-import { NUMBER } from './numbers.ts';
-import { ANY_TIME, classifier, TEXT } from './profile.ts';
-
-interface Row {
-  readonly cells: readonly string[];
-  /** How many cells hold anything. */
-  readonly filled: number;
-  readonly start: number;
-  readonly end: number;
-  /** The line ends before it starts, and before it ends. */
-  readonly line: number;
-  readonly endLine: number;
-  readonly afterBlank: boolean;
-}
+import { ANY_TIME, classifier } from './profile.ts';
 
 const SAMPLE_ROWS = 60;
 const SEPARATORS = [',', '\t', ';', '|', '\x01'];
@@ -46,17 +34,6 @@ function sampleRows({ bytes, start, end }: Head, separator: string, backslashes:
   return rows;
 }
 
-/** The commonest number of cells, if it is above one, and how many rows have it. */
-function usualWidth(rows: readonly Row[]): { width: number; rows: number } {
-  const counts = new Map<number, number>();
-  for (const { cells } of rows) if (cells.length > 1) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-  const [width, most] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [1, 0];
-  return { width, rows: most };
-}
-
-type Facts = (cell: string) => number;
-const VALUE = NUMBER | ANY_TIME;
-
 function findSeparator(sample: (separator: string) => Row[], tabs: boolean, facts: Facts): string {
   const scored = SEPARATORS.map((separator) => {
     const rows = sample(separator);
@@ -74,47 +51,6 @@ function findSeparator(sample: (separator: string) => Row[], tabs: boolean, fact
   const even = usualWidth(spaced).rows > 0.8 * spaced.length && spaced.length > 1;
   if (even && !(facts(spaced[spaced.length - 1].cells.join(' ')) & ANY_TIME)) return ' ';
   return best.order[0] > 0 ? best.separator : ',';
-}
-
-/** Titles and details of the export may stand above the header. Gives no header for a file that starts with data. */
-function findHeader(rows: readonly Row[], facts: Facts): { header?: Row; first: Row } {
-  const { width } = usualWidth(rows);
-  const hasValue = rows.map(({ cells }) => cells.some((cell) => facts(cell) & VALUE));
-  const allText = rows.map(({ cells }) => cells.every((cell) => cell === '' || facts(cell) === TEXT));
-  const isPreamble = (row: Row, index: number): boolean =>
-    row.filled < Math.min(2, width) ||
-    row.cells[0].startsWith('# ') ||
-    rows.some(
-      (later, at) =>
-        at > index &&
-        allText[at] &&
-        hasValue[at + 1] &&
-        rows.slice(index, at).every(({ filled }) => later.filled + Number(later.afterBlank) > filled) &&
-        !rows.slice(0, index).some((earlier, before) => allText[before] && earlier.filled >= later.filled),
-    );
-  const data = rows.findIndex((row, index) => hasValue[index] && !isPreamble(row, index));
-  const above = rows
-    .slice(0, data < 0 ? rows.length : data)
-    .filter((row) => !row.cells[0].startsWith('# ') || width > 1);
-  let header: Row | undefined;
-  for (const row of above) {
-    // pandas leaves the first name empty.
-    const names = ({ cells, filled }: Row): number => filled + Number(cells[0] === '' && filled === cells.length - 1);
-    const fits = row.cells.length >= width - 1 && (width === 1 || names(row) > 1);
-    if (!fits || (data < 0 && header && names(header) * 2 > width)) continue;
-    if (!header || names(row) + Number(row.afterBlank) > names(header)) header = row;
-  }
-  if (header || data < 0) return { header: header ?? rows[0], first: rows[0] };
-  // Names may be numbers, such as years; then some column has a word above its values.
-  const [first, ...rest] = rows.slice(data);
-  const named = first.cells.some(
-    (cell, i) =>
-      /^\p{L}\D*$/u.test(cell) &&
-      facts(cell) === TEXT &&
-      rest.length > 0 &&
-      rest.every((row) => facts(row.cells[i] ?? '') & VALUE),
-  );
-  return named ? { header: first, first } : { first };
 }
 
 export const defaultName = (index: number): string => `column${index + 1}`;

@@ -35,7 +35,7 @@ function bareText(scanner: JsonScanner): string {
   return scanner.bytes.toString('utf8', start, scanner.at);
 }
 
-function eachItem(scanner: JsonScanner, visit: () => void): void {
+export function eachItem(scanner: JsonScanner, visit: () => void): void {
   scanner.at++;
   if (scanner.accept(CLOSE_LIST)) return;
   do visit();

@@ -12,7 +12,7 @@ export const BEYOND_DOUBLE = 8;
 export const BEYOND_INT64 = 16;
 export const NEEDS_POINT = 32;
 export const NEEDS_COMMA = 64;
-/** `1.234` and `1,234`, which are a thousand times larger if the decimal mark is the other one. */
+/** `1.234` and `1,234`, which are whole if the decimal mark is the other one, and so have no other bits. */
 export const DOUBTFUL_POINT = 128;
 export const DOUBTFUL_COMMA = 256;
 
@@ -38,9 +38,8 @@ export function numberFacts(bytes: Buffer, start: number, end: number): number {
   let digits = 0;
   for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; at++) digits |= digit;
   if (at < end || places === 0) return spelledFacts(bytes, start, end);
-  const facts = NUMBER | FRACTIONAL | (digits === 0 ? 0 : INEXACT);
-  if (places === 3 && whole <= 3 && value > 0) return facts | (mark === POINT ? DOUBTFUL_POINT : DOUBTFUL_COMMA);
-  return facts | (mark === POINT ? NEEDS_POINT : NEEDS_COMMA);
+  if (places === 3 && whole <= 3 && value > 0) return NUMBER | (mark === POINT ? DOUBTFUL_POINT : DOUBTFUL_COMMA);
+  return NUMBER | FRACTIONAL | (digits === 0 ? 0 : INEXACT) | (mark === POINT ? NEEDS_POINT : NEEDS_COMMA);
 }
 
 const MAY_START = new Set([...'0123456789+-.,(iI'].map((character) => character.charCodeAt(0)));
@@ -52,10 +51,10 @@ function spelledFacts(bytes: Buffer, start: number, end: number): number {
   const plain = point ?? comma;
   if (plain === undefined) return 0;
   let facts = NUMBER | (point === undefined ? NEEDS_COMMA : comma === undefined ? NEEDS_POINT : 0);
-  if (point !== undefined && comma !== undefined && point !== comma) {
-    facts |= text.includes('.') ? DOUBTFUL_POINT : DOUBTFUL_COMMA;
-  }
   roughValue[0] = Number(plain);
+  if (point !== undefined && comma !== undefined && point !== comma) {
+    return NUMBER | (/[.．]/.test(text) ? DOUBTFUL_POINT : DOUBTFUL_COMMA);
+  }
   const whole = /^(-?(\d+))(\.0*)?$/.exec(plain);
   if (!whole) return facts | FRACTIONAL | INEXACT;
   if (whole[2].length > 38) return whole[3] === undefined ? 0 : facts | FRACTIONAL | INEXACT;

@@ -113,7 +113,7 @@ const MARKS = NEEDS_POINT | DOUBTFUL_POINT | NEEDS_COMMA | DOUBTFUL_COMMA;
 
 /** JSON's numbers have one spelling, and its strings are not numbers or booleans whatever they hold. */
 function jsonFacts(facts: number, quoted: boolean): number {
-  if (!quoted) return facts === NOT_A_NUMBER ? NUMBER | FRACTIONAL | INEXACT : facts & ~MARKS;
+  if (!quoted) return facts & (NOT_A_NUMBER | DOUBTFUL_POINT) ? NUMBER | FRACTIONAL | INEXACT : facts & ~MARKS;
   if (facts & NUMBER) return Number.isFinite(roughValue[0]) ? QUOTED_NUMBER : INFINITY_WORD;
   return facts === BOOLEAN ? TEXT : facts;
 }

@@ -5,12 +5,14 @@
 import { count, fail } from '../../core/errors.ts';
 import { readRange, type FileRef } from '../../runtime/file.ts';
 import type { Job } from '../../runtime/job.ts';
+import { extensionOf } from '../formats.ts';
 import { failOnLength, failOnWidth, MAX_COLUMNS, MAX_JSON_DEPTH } from '../limits.ts';
 import type { DecimalMark, ReadOptions } from '../options.ts';
 import type { Contents, TextSplit } from '../split.ts';
 import { asBuffer } from './cells.ts';
 import { defaultName } from './csv-layout.ts';
 import { checkWestern, encodingOf, transcode, WESTERN } from './encoding.ts';
+import { tableInDocument } from './json-document.ts';
 import { HEAD_BYTES, layoutOf, type Layout } from './layout.ts';
 import { scanStretch, type Scanned, type Stretch } from './pieces.ts';
 import { emptyProfile, mergeProfile, type Profile } from './profile.ts';
@@ -38,7 +40,11 @@ export async function openText(given: FileRef, options: TextOptions, job: Job): 
   const encoding = encodingOf(asBuffer(await readRange(given, 0, HEAD_BYTES)), options.encoding);
   const file = encoding === undefined || encoding === 'utf-8' ? given : await transcode(given, encoding, job);
   const layout = await layoutOf(file, options);
-  return layout && { file, layout, options, encoding: encoding === 'utf-8' ? options.encoding && encoding : encoding };
+  if (!layout) return undefined;
+  const lines = ['jsonl', 'ndjson'].includes(options.fileFormat ?? extensionOf(file.name));
+  const object = layout.dialect.format === 'json' && !layout.dialect.array && !lines;
+  const table = object ? await tableInDocument(file, layout, job) : undefined;
+  return { file, layout, ...table, options, encoding: encoding === 'utf-8' ? options.encoding && encoding : encoding };
 }
 
 function stretchesOf({ file, layout, options }: TextFile): Stretch[] {
@@ -71,9 +77,11 @@ export async function surveyTexts(texts: readonly TextFile[], job: Job): Promise
 async function surveyWestern({ file: given, options, encoding }: TextFile, job: Job): Promise<Contents> {
   await checkWestern(given, encoding === undefined);
   job.note(`${given.name}: the text is not UTF-8, so it is read as Windows-1252 (--encoding names another)`);
-  const file = await transcode(given, WESTERN, job);
-  const layout = (await layoutOf(file, options)) ?? fail('file', 'this file is empty', { place: { file: file.name } });
-  const [contents] = await surveyTexts([{ file, layout, options, encoding: WESTERN }], job);
+  const text = await openText(await transcode(given, WESTERN, job), { ...options, encoding: 'utf-8' }, job);
+  const [contents] = await surveyTexts(
+    [text ?? fail('file', 'this file is empty', { place: { file: given.name } })],
+    job,
+  );
   return { ...contents, inferred: { ...contents.inferred, encoding: WESTERN } };
 }
 
