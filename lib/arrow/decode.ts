@@ -27,13 +27,25 @@ type Validity = Uint8Array | null;
 
 /** Every row of an IPC stream or file; and every column, unless some are named. */
 export function batchFromIpc(bytes: Uint8Array, names?: readonly string[]): Batch {
-  const table = arrow.tableFromIPC(bytes, { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true });
+  const table = tableFromIpc(bytes);
   const columns = table.schema.fields.flatMap((field, index) => {
     if (names && !names.includes(field.name)) return [];
     const { name, type } = fieldFromArrow(field);
     return [[name, decodeAll(table.children[index] as arrow.Column<unknown>, type)] as const];
   });
   return { length: table.numRows, columns: new Map(columns) };
+}
+
+/** Flechette makes a string of every entry of a dictionary as it reads one. We use the bytes, so we spare it that. */
+function tableFromIpc(bytes: Uint8Array): arrow.Table {
+  const prototype = arrow.Column.prototype as { cache: unknown };
+  const { cache } = prototype;
+  prototype.cache = () => [];
+  try {
+    return arrow.tableFromIPC(bytes, { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true });
+  } finally {
+    prototype.cache = cache;
+  }
 }
 
 function decodeAll({ data }: arrow.Column<unknown>, type: DataType): Column {

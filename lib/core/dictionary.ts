@@ -19,14 +19,6 @@ export function entryReader({ offsets, bytes }: Dictionary): (code: number) => s
   return (code) => (texts[code] ??= buffer.toString('utf8', offsets[code], offsets[code + 1]));
 }
 
-/** Byte order, which for UTF-8 is the order of code points. */
-export function compareEntries({ offsets, bytes }: Dictionary, a: number, b: number): number {
-  const [aEnd, bEnd] = [offsets[a + 1], offsets[b + 1]];
-  let [i, j] = [offsets[a], offsets[b]];
-  for (; i < aEnd && j < bEnd; i++, j++) if (bytes[i] !== bytes[j]) return bytes[i] - bytes[j];
-  return aEnd - i - (bEnd - j);
-}
-
 const scramble = (word: number): number => {
   const product = Math.imul(word, 0xcc9e2d51);
   return Math.imul((product << 15) | (product >>> 17), 0x1b873593);

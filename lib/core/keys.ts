@@ -75,7 +75,8 @@ function partKey(column: Column): TextColumn {
   return distinct(textColumn(STRING, key.codes, builder.finish(), valid));
 }
 
-function mayEndInPointZero({ offsets, bytes }: Dictionary): boolean {
+/** If not, each entry is already its own canonical text. */
+export function mayEndInPointZero({ offsets, bytes }: Dictionary): boolean {
   for (let code = 0; code + 1 < offsets.length; code++) {
     let at = offsets[code + 1] - 1;
     while (at > offsets[code] && bytes[at] === ZERO) at--;

@@ -23,6 +23,7 @@ export interface JobOptions {
   readonly memory?: number;
   readonly onMessage?: (message: Message) => void;
   readonly onProgress?: (progress: Progress) => void;
+  readonly signal?: AbortSignal;
 }
 
 const DEFAULT_MEMORY = 2 ** 30;
@@ -52,6 +53,14 @@ export class Job {
     this.pool = new Pool(
       options.threads ?? Math.max(1, Math.min(threads, Math.floor(this.memory / THREAD_MEMORY / 2))),
     );
+    options.signal?.addEventListener('abort', this.stop);
+  }
+
+  private readonly stop = (): void => void this.pool.close();
+
+  /** Call it before a step that cannot be undone. */
+  throwIfAborted(): void {
+    this.options.signal?.throwIfAborted();
   }
 
   note(text: string): void {
@@ -77,6 +86,7 @@ export class Job {
     ahead?: number,
   ): AsyncGenerator<Output> {
     let done = 0;
+    this.throwIfAborted();
     this.options.onProgress?.({ step, done, total: inputs.length });
     for await (const output of this.pool.stream(task, inputs, ahead)) {
       this.options.onProgress?.({ step, done: ++done, total: inputs.length });
@@ -105,6 +115,7 @@ export class Job {
   }
 
   async close(): Promise<void> {
+    this.options.signal?.removeEventListener('abort', this.stop);
     await this.pool.close();
     for (const path of this.owned) {
       rmSync(path, { recursive: true, force: true });

@@ -26,18 +26,18 @@ export class Pool {
   private readonly helpers: Helper[] = [];
   private working: Promise<void> | undefined;
   private nextId = 0;
-  private closed = false;
+  private closing: Promise<void> | undefined;
 
   constructor(readonly threads: number) {}
 
   /** Starts the workers now, for a caller that knows the job is large. */
   warmUp(): void {
-    while (!this.closed && this.helpers.length < this.threads - 1) this.helpers.push(this.startHelper());
+    while (!this.closing && this.helpers.length < this.threads - 1) this.helpers.push(this.startHelper());
   }
 
   run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output> {
     return new Promise((resolve, reject) => {
-      if (this.closed) return reject(new Error('the job has ended'));
+      if (this.closing) return reject(new Error('the job has ended'));
       this.waiting.push({ task, input, resolve, reject });
       if (this.waiting.length > 1) this.warmUp();
       this.working ??= this.work();
@@ -62,8 +62,11 @@ export class Pool {
   }
 
   /** Drops waiting work and stops the threads. Once this resolves, no task is running. */
-  async close(): Promise<void> {
-    this.closed = true;
+  close(): Promise<void> {
+    return (this.closing ??= this.stop());
+  }
+
+  private async stop(): Promise<void> {
     const abandoned = [...this.waiting.splice(0), ...this.helpers.flatMap((helper) => [...helper.calls.values()])];
     for (const call of abandoned) call.reject(new Error('the job has ended'));
     await Promise.all([this.working, ...this.helpers.splice(0).map((helper) => helper.worker.terminate())]);

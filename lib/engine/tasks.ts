@@ -1,0 +1,110 @@
+/** A window step's three tasks: anchors and events are each dealt into shards by key, then each shard is swept. */
+import {
+  asLayout,
+  bothValid,
+  columnNamed,
+  numberColumn,
+  sequence,
+  type Batch,
+  type NumberColumn,
+  type TextColumn,
+} from '../core/column.ts';
+import { keyColumn, shardsOf } from '../core/keys.ts';
+import { take } from '../core/reshape.ts';
+import { groupByCode, inverse, type Grouping } from '../core/sort.ts';
+import { KEY, KNOWN, rangeOf, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
+import { INT, STRING, TIME, type Field } from '../core/types.ts';
+import { readPieces, writeParcel, type Parcel, type Pieces, type Spool } from '../exchange/exchange.ts';
+import { hasTimeOfDay } from '../lake/origins.ts';
+import type { Aggregation, Expression } from '../language/expression.ts';
+import { defineTask } from '../runtime/task.ts';
+import { evaluate } from './expressions/evaluate.ts';
+import { readSection, type Findings, type Reading, type Section } from './sections.ts';
+import { aggregateAll } from './windows/aggregate.ts';
+import { arrange, keysOf } from './windows/timelines.ts';
+
+/** An anchor's row in its section. */
+export const ROW: Field = { name: '_row', type: INT };
+export const ANCHOR_FIELDS: readonly Field[] = [{ name: KEY, type: STRING }, { name: TIME_COLUMN, type: TIME }, ROW];
+
+interface Deal {
+  readonly section: Section;
+  readonly reading: Reading;
+  /** Rows outside it are dropped. */
+  readonly range: TimeRange;
+  readonly bits: number;
+  readonly spool: Spool;
+}
+
+export interface Dealt {
+  readonly parcel: Parcel;
+  readonly findings?: Findings;
+}
+
+const timeOf = (batch: Batch): NumberColumn => asLayout(columnNamed(batch, TIME_COLUMN), 'number');
+
+const keyOf = (parts: readonly Expression[], batch: Batch): TextColumn =>
+  keyColumn(
+    parts.map((part) => evaluate(part, batch)),
+    batch.length,
+  );
+
+function deal(key: TextColumn, times: Float64Array, keep: Uint8Array | null, { range, bits }: Deal): Grouping {
+  const shards = shardsOf(key, bits);
+  const { from, to } = range;
+  for (let row = 0; row < shards.length; row++) {
+    if (times[row] < from || times[row] >= to || (keep !== null && keep[row] === 0)) shards[row] = -1;
+  }
+  return groupByCode(shards, 2 ** bits);
+}
+
+export const dealAnchors = defineTask(
+  'deal anchors',
+  async (
+    input: Deal & { readonly key: readonly Expression[] },
+  ): Promise<Dealt & { range: TimeRange; timeOfDay: boolean }> => {
+    const { batch, findings } = await readSection(input.section, input.reading);
+    const [key, time, { origin }] = [keyOf(input.key, batch), timeOf(batch), input.section];
+    const grouping = deal(key, time.values, time.valid, input);
+    const rows = numberColumn(INT, new Float64Array(sequence(batch.length)));
+    const { from, to } = rangeOf(time.values, time.valid);
+    return {
+      parcel: writeParcel(input.spool, [key, { ...time, valid: null }, rows], grouping),
+      findings,
+      range: { from: Math.max(from, input.range.from), to: Math.min(to, input.range.to) },
+      timeOfDay: origin.kind === 'spine' && hasTimeOfDay(time, origin.split.timezone),
+    };
+  },
+);
+
+export const dealEvents = defineTask(
+  'deal events',
+  async (
+    input: Deal & { readonly rekey?: readonly Expression[]; readonly fields: readonly Field[] },
+  ): Promise<Dealt> => {
+    const { batch, findings } = await readSection(input.section, input.reading);
+    const key = input.rekey ? keyOf(input.rekey, batch) : keysOf(batch);
+    const known = batch.columns.get(KNOWN)?.valid ?? null;
+    const grouping = deal(key, timeOf(batch).values, bothValid(key.valid, known), input);
+    const columns = input.fields.map(({ name }) => (name === KEY ? { ...key, valid: null } : columnNamed(batch, name)));
+    return { parcel: writeParcel(input.spool, columns, grouping), findings };
+  },
+);
+
+interface Shard {
+  readonly anchors: Pieces;
+  readonly events: Pieces;
+  readonly aggregates: readonly Aggregation[];
+  readonly spool: Spool;
+}
+
+/** Gives a piece of results for each piece of anchors. */
+export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregates, spool }: Shard): Parcel => {
+  const rows = readPieces(anchors);
+  const timelines = arrange(rows, readPieces(events));
+  const { order } = timelines.anchors;
+  const starts = new Int32Array(anchors.pieces.length + 1);
+  anchors.pieces.forEach((piece, index) => (starts[index + 1] = starts[index] + piece.rows));
+  const columns = [take(columnNamed(rows, ROW.name), order), ...aggregateAll(aggregates, timelines)];
+  return writeParcel(spool, columns, { order: inverse(order), starts });
+});

@@ -1,0 +1,90 @@
+/** Merges the states in each anchor's window, at a cost that does not grow with the window's length. */
+import type { Grouping } from '../../core/sort.ts';
+import { copyFor } from '../specialise.ts';
+import type { Monoid } from './monoids.ts';
+import { arrivalsOf, type Sweep } from './sweep.ts';
+
+type Merge = Monoid['merge'];
+
+function emptyStates({ empty }: Monoid, count: number): Float64Array {
+  const states = new Float64Array(empty.length * count);
+  return empty[0] === 0 ? states : states.fill(empty[0]);
+}
+
+/** One state for each anchor, from one for each item. */
+export function fold(monoid: Monoid, states: Float64Array, { lo, hi, visibleFrom }: Sweep): Float64Array {
+  const out = emptyStates(monoid, lo.length);
+  const empty = emptyStates(monoid, 1);
+  if (visibleFrom) {
+    const tree = emptyStates(monoid, 2 * visibleFrom.length);
+    copyFor(monoid.name, foldByTree)(
+      monoid.merge,
+      empty,
+      states,
+      lo,
+      hi,
+      out,
+      tree,
+      arrivalsOf(visibleFrom, lo.length),
+    );
+  } else {
+    let longest = 0;
+    for (let anchor = 0; anchor < lo.length; anchor++) longest = Math.max(longest, hi[anchor] - lo[anchor]);
+    const front = new Float64Array(empty.length * (longest + 1));
+    copyFor(monoid.name, foldByQueue)(monoid.merge, empty, states, lo, hi, out, front);
+  }
+  return out;
+}
+
+/**
+ * A queue of two stacks. `front[n]` merges the n items before `middle`, and `back` those from `middle` to `end`. When
+ * the window has left the front behind, the front is rebuilt, so each item is merged at most twice.
+ */
+function foldByQueue(
+  merge: Merge,
+  empty: Float64Array,
+  states: Float64Array,
+  lo: Int32Array,
+  hi: Int32Array,
+  out: Float64Array,
+  front: Float64Array,
+): void {
+  const back = empty.slice();
+  front.set(empty);
+  for (let anchor = 0, start = 0, middle = 0, end = 0; anchor < lo.length; anchor++) {
+    const from = lo[anchor];
+    const to = hi[anchor];
+    if (from >= to) continue;
+    if (from >= middle || from < start || to < end) {
+      for (let n = 1; n <= to - from; n++) merge(front, n, front, n - 1, states, to - n);
+      merge(back, 0, empty, 0, empty, 0);
+      start = from;
+      middle = end = to;
+    }
+    for (; end < to; end++) merge(back, 0, back, 0, states, end);
+    merge(out, anchor, front, middle - from, back, 0);
+  }
+}
+
+/** A binary tree of partial aggregates, whose leaves are filled in as their items become known. */
+function foldByTree(
+  merge: Merge,
+  empty: Float64Array,
+  states: Float64Array,
+  lo: Int32Array,
+  hi: Int32Array,
+  out: Float64Array,
+  tree: Float64Array,
+  { order, starts }: Grouping,
+): void {
+  const leaves = states.length / empty.length;
+  for (let anchor = 0; anchor < lo.length; anchor++) {
+    for (let at = starts[anchor]; at < starts[anchor + 1]; at++) {
+      for (let node = leaves + order[at]; node > 0; node >>= 1) merge(tree, node, tree, node, states, order[at]);
+    }
+    for (let from = leaves + lo[anchor], to = leaves + hi[anchor]; from < to; from >>= 1, to >>= 1) {
+      if (from & 1) merge(out, anchor, out, anchor, tree, from++);
+      if (to & 1) merge(out, anchor, out, anchor, tree, --to);
+    }
+  }
+}

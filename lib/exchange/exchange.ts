@@ -1,0 +1,146 @@
+/**
+ * How rows get from one set of tasks to the next. A writer cuts a batch into pieces, and a reader joins one piece from
+ * each writer. Pieces stay in shared memory while the job's budget lasts, and go to a temporary file after that.
+ */
+import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { nullColumn, type Batch, type Column } from '../core/column.ts';
+import { concat } from '../core/reshape.ts';
+import type { Grouping } from '../core/sort.ts';
+import type { DataType, Field } from '../core/types.ts';
+import type { Job } from '../runtime/job.ts';
+import { Packer, unpack } from './packing.ts';
+
+/** Where one step's pieces go. */
+export interface Spool {
+  readonly path: string;
+  /** The bytes of memory that the job's spools may still take. */
+  readonly budget: BigInt64Array;
+  /** The bytes that this spool holds in memory, and in its file. */
+  readonly held: BigInt64Array;
+}
+
+const [IN_MEMORY, IN_FILE] = [0, 1];
+/** The rest of a job's memory is for its threads. */
+const SPOOL_SHARE = 0.35;
+
+const budgets = new WeakMap<Job, BigInt64Array>();
+const counters = (length: number): BigInt64Array => new BigInt64Array(new SharedArrayBuffer(8 * length));
+
+export function openSpool(job: Job): Spool {
+  let budget = budgets.get(job);
+  if (!budget) budgets.set(job, (budget = counters(1).fill(BigInt(Math.floor(job.memory * SPOOL_SHARE)))));
+  return { path: job.temporaryPath(), budget, held: counters(2) };
+}
+
+/** Call it once nothing refers to the spool's pieces. */
+export function closeSpool({ path, budget, held }: Spool): void {
+  Atomics.add(budget, 0, Atomics.exchange(held, IN_MEMORY, 0n));
+  if (held[IN_FILE] > 0n) rmSync(path, { force: true });
+}
+
+/** Shared memory, or a file's path. */
+type Store = SharedArrayBuffer | string;
+
+/** One writer's output. */
+export interface Parcel {
+  readonly store: Store;
+  /** Piece `p` is bytes [offsets[p], offsets[p + 1]) of the store, and holds rows [starts[p], starts[p + 1]). */
+  readonly offsets: Float64Array;
+  readonly starts: Int32Array;
+}
+
+/** One reader's input. */
+export interface Pieces {
+  readonly fields: readonly Field[];
+  readonly pieces: readonly {
+    readonly store: Store;
+    readonly offset: number;
+    readonly size: number;
+    readonly rows: number;
+  }[];
+  readonly rows: number;
+}
+
+const packer = new Packer();
+
+/** One piece for each group. Readers must give the columns' types in the same order. */
+export function writeParcel(spool: Spool, columns: readonly Column[], { order, starts }: Grouping): Parcel {
+  const offsets = new Float64Array(starts.length);
+  packer.flush();
+  for (let piece = 0; piece + 1 < starts.length; piece++) {
+    if (starts[piece] < starts[piece + 1]) {
+      const rows = order.subarray(starts[piece], starts[piece + 1]);
+      for (const column of columns) packer.write(column, rows);
+    }
+    offsets[piece + 1] = packer.size;
+  }
+  const { store, position } = keep(spool, packer.flush());
+  return { store, offsets: offsets.map((offset) => offset + position), starts };
+}
+
+function keep({ path, budget, held }: Spool, bytes: Uint8Array): { store: Store; position: number } {
+  const size = BigInt(bytes.length);
+  if (Atomics.sub(budget, 0, size) >= size) {
+    Atomics.add(held, IN_MEMORY, size);
+    const store = new SharedArrayBuffer(bytes.length);
+    new Uint8Array(store).set(bytes);
+    return { store, position: 0 };
+  }
+  Atomics.add(budget, 0, size);
+  const position = Number(Atomics.add(held, IN_FILE, size));
+  const file = openSync(path, constants.O_WRONLY | constants.O_CREAT, 0o600);
+  try {
+    for (let done = 0; done < bytes.length;) done += writeSync(file, bytes, done, bytes.length - done, position + done);
+  } finally {
+    closeSync(file);
+  }
+  return { store: path, position };
+}
+
+/** From each parcel, the piece that `choose` names; none if it gives -1. Empty pieces are left out. */
+export function piecesOf(
+  fields: readonly Field[],
+  parcels: readonly Parcel[],
+  choose: (parcel: number) => number,
+): Pieces {
+  const pieces: Pieces['pieces'][number][] = [];
+  parcels.forEach(({ store, offsets, starts }, index) => {
+    const piece = choose(index);
+    const rows = piece < 0 ? 0 : starts[piece + 1] - starts[piece];
+    if (rows > 0) pieces.push({ store, offset: offsets[piece], size: offsets[piece + 1] - offsets[piece], rows });
+  });
+  return { fields, pieces, rows: pieces.reduce((total, { rows }) => total + rows, 0) };
+}
+
+/** Each piece's columns, in the order of `fields`. */
+export function viewPieces({ fields, pieces }: Pieces): Column[][] {
+  const types = fields.map(({ type }) => type);
+  const spilled = pieces.filter(({ store }) => typeof store === 'string');
+  const loaded = Buffer.allocUnsafeSlow(spilled.reduce((total, { size }) => total + size, 0));
+  const files = new Map<string, number>();
+  let at = 0;
+  try {
+    return pieces.map(({ store, offset, size }) => {
+      if (typeof store !== 'string') return unpack(store, offset, types);
+      if (!files.has(store)) files.set(store, openSync(store, 'r'));
+      for (let done = 0, read; done < size; done += read) {
+        read = readSync(files.get(store) as number, loaded, at + done, size - done, offset + done);
+        if (read === 0) throw new Error(`the temporary file ${store} was cut short`);
+      }
+      return unpack(loaded.buffer, (at += size) - size, types);
+    });
+  } finally {
+    for (const file of files.values()) closeSync(file);
+  }
+}
+
+export function joinViews(views: readonly Column[][], index: number, type: DataType): Column {
+  return views.length === 0 ? nullColumn(type, 0) : concat(views.map((view) => view[index]));
+}
+
+/** The pieces' rows, end to end. */
+export function readPieces(pieces: Pieces): Batch {
+  const views = viewPieces(pieces);
+  const columns = new Map(pieces.fields.map(({ name, type }, index) => [name, joinViews(views, index, type)]));
+  return { length: pieces.rows, columns };
+}
