@@ -69,6 +69,8 @@ const MICROS = [1e6, 1e3, 1, 1e-3];
 function decode(data: Data, type: DataType): Column {
   const { length, type: stored } = data;
   if (length === 0 || stored.typeId === Type.Null) return nullColumn(type, length);
+  const perRow = data.offsets ?? data.values;
+  if (perRow && perRow.length * 8 < length) throw new RangeError('a column is shorter than it claims');
   const valid = data.nullCount > 0 ? unpackBits(data.validity, length) : null;
   const values = data.values?.subarray(0, length);
   const spelled = (spell: (value: never) => Value): Column => {
@@ -180,6 +182,7 @@ function decodeLists(data: Data, type: DataType, valid: Validity): Column {
   const offsets = new Int32Array(length + 1);
   const rows: number[] = [];
   for (let row = 0; row < length; row++) {
+    if (starts[row] + sizes[row] > items.length) throw new RangeError('a list lies outside its items');
     for (let i = 0; i < sizes[row]; i++) rows.push(starts[row] + i);
     offsets[row + 1] = rows.length;
   }
