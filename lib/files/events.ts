@@ -1,7 +1,7 @@
 /** Files as events: rows that each have an entity and a time. */
 import { writeFile } from 'node:fs/promises';
 import { flaggedRows, type Batch, type NumberColumn, type TextColumn } from '../core/column.ts';
-import { keyColumn } from '../core/keys.ts';
+import { keyColumn, mayEndInPointZero } from '../core/keys.ts';
 import { distinct, take, takeFloats, takeRows } from '../core/reshape.ts';
 import { TIME, type Field } from '../core/types.ts';
 import { failOnPath, type FileRef } from '../runtime/file.ts';
@@ -13,6 +13,7 @@ import { settle, type InputFile, type Remembered } from './schema.ts';
 import type { Split } from './split.ts';
 import { checkRows } from './survey.ts';
 import { loadTable, type Table } from './table.ts';
+import type { Parsed } from './text/parse.ts';
 import type { TextOptions } from './text/survey.ts';
 import { asDoubles, timeProblem, unusableTimes } from './times/clock.ts';
 
@@ -102,8 +103,8 @@ export async function readEvents(split: EventSplit, fields: readonly Field[]): P
   const names = [...fields.map(({ name }) => name), ...entity, split.time, ...(knownAt === null ? [] : [knownAt])];
   const table = await loadTable(split, names);
   // Keys come from the file's own type, which may hold digits that the type of the whole source would round away.
-  const parts = entity.map((name) => table.parse(name, split.columns.get(name)?.type ?? TIME).column);
-  const key = keyColumn(parts, length);
+  const parts = entity.map((name) => table.parse(name, split.columns.get(name)?.type ?? TIME));
+  const key = keyOf(parts, length);
   const { column, unreadable } = table.parse(split.time, TIME);
   const time = asDoubles(column);
   const known = knownAt === null ? undefined : table.parse(knownAt, TIME);
@@ -119,7 +120,7 @@ export async function readEvents(split: EventSplit, fields: readonly Field[]): P
   const problem = (row: number): { cause: string; fix: string } => {
     const fault = table.faults.get(row);
     if (fault !== undefined) return { cause: fault, fix: 'correct it' };
-    const missing = entity.find((_, part) => parts[part].valid?.[row] === 0);
+    const missing = entity.find((_, part) => parts[part].column.valid?.[row] === 0);
     if (missing !== undefined) return { cause: `${missing} is missing, so the row has no entity`, fix: 'fill it in' };
     const usable = time.valid?.[row] !== 0 && known?.column.valid?.[row] === 0 && table.text(knownAt ?? '', row) !== '';
     return timeProblem(table, usable ? (knownAt as string) : split.time, row);
@@ -138,6 +139,14 @@ export async function readEvents(split: EventSplit, fields: readonly Field[]): P
     rows,
     rejected: { count: lines.length, lines },
   };
+}
+
+function keyOf(parts: readonly Parsed[], length: number): TextColumn {
+  const columns = parts.map(({ column }) => column);
+  const [only] = columns;
+  const ready =
+    parts.length === 1 && parts[0].interned && only.layout === 'text' && !mayEndInPointZero(only.dictionary);
+  return ready ? only : keyColumn(columns, length);
 }
 
 const withNaN = ({ values, valid }: NumberColumn): Float64Array =>

@@ -1,6 +1,7 @@
 /** Finds the messages of an Arrow file or stream, reading none of their bodies. Throws if it cannot. */
 import { fileSize, readRange, type FileRef } from '../../runtime/file.ts';
 import { asBuffer } from '../text/cells.ts';
+import { fieldAt, follow, itemsAt, longAt } from './flatbuffers.ts';
 
 export type Range = readonly [offset: number, length: number];
 
@@ -20,20 +21,42 @@ export interface Messages {
 export const [SCHEMA, DICTIONARY_BATCH, RECORD_BATCH] = [1, 2, 3];
 const MAGIC = 'ARROW1';
 const CONTINUATION = -1;
-/** The numbers of the fields in Arrow's Message.fbs and File.fbs. */
-const MESSAGE = { kind: 1, header: 2, bodyLength: 3 };
+/** The numbers of the fields in Arrow's Message.fbs, Schema.fbs and File.fbs. */
+const MESSAGE = { kind: 1, header: 2, bodyLength: 3, metadata: 4 };
+const BATCH = { rows: 0, nodes: 1, buffers: 2, variadicCounts: 4 };
+const DICTIONARY = { batch: 1 };
+const TABLE = { fields: 1, metadata: 2 };
+const FIELD = { typeKind: 2, type: 3, children: 5, metadata: 6 };
 const FOOTER = { version: 0, schema: 1, dictionaries: 2, batches: 3 };
 const BLOCK_BYTES = 24;
+const UNION = 14;
 
-/** Where a field of a FlatBuffers table is, or 0 if the table leaves it out. */
-function fieldAt(bytes: Buffer, table: number, field: number): number {
-  const directory = table - bytes.readInt32LE(table);
-  const offset = 4 + 2 * field < bytes.readUInt16LE(directory) ? bytes.readUInt16LE(directory + 4 + 2 * field) : 0;
-  return offset && table + offset;
+// The decoder trusts every length, and a damaged one would have it fill the memory. So they are checked here first.
+
+function checkSchema(bytes: Buffer, schema: number): void {
+  itemsAt(bytes, schema, TABLE.metadata, 4);
+  const fields = itemsAt(bytes, schema, TABLE.fields, 4);
+  for (const item of fields) {
+    const field = follow(bytes, item);
+    itemsAt(bytes, field, FIELD.metadata, 4);
+    if (bytes[fieldAt(bytes, field, FIELD.typeKind)] === UNION) {
+      itemsAt(bytes, follow(bytes, fieldAt(bytes, field, FIELD.type)), 1, 4);
+    }
+    if (fields.push(...itemsAt(bytes, field, FIELD.children, 4)) > bytes.length) throw new RangeError('fields repeat');
+  }
 }
 
-const follow = (bytes: Buffer, at: number): number => at + bytes.readUInt32LE(at);
-const longAt = (bytes: Buffer, at: number): number => at && Number(bytes.readBigUInt64LE(at));
+/** Gives the batch's number of rows. */
+function checkBatch(bytes: Buffer, batch: number): number {
+  const rows = longAt(bytes, fieldAt(bytes, batch, BATCH.rows));
+  const buffers = itemsAt(bytes, batch, BATCH.buffers, 16).length;
+  const lengths = itemsAt(bytes, batch, BATCH.nodes, 16).map((node) => longAt(bytes, node));
+  const counted = itemsAt(bytes, batch, BATCH.variadicCounts, 8).every((count) => longAt(bytes, count) <= buffers);
+  if (!counted || lengths[0] !== rows || lengths.some((length) => length >= 2 ** 31)) {
+    throw new RangeError('a batch has impossible lengths');
+  }
+  return rows;
+}
 
 /** Undefined at the end of the stream. */
 async function readMessage(file: FileRef, offset: number, size: number): Promise<Message | undefined> {
@@ -47,8 +70,14 @@ async function readMessage(file: FileRef, offset: number, size: number): Promise
   const field = (number: number): number => fieldAt(bytes, follow(bytes, 0), number);
   const kind = bytes[field(MESSAGE.kind)];
   const total = skip + length + longAt(bytes, field(MESSAGE.bodyLength));
-  const rows = kind === RECORD_BATCH ? longAt(bytes, fieldAt(bytes, follow(bytes, field(MESSAGE.header)), 0)) : 0;
-  if (offset + total > size || rows >= 2 ** 31) throw new RangeError('a message lies outside the file');
+  if (offset + total > size) throw new RangeError('a message lies outside the file');
+  itemsAt(bytes, follow(bytes, 0), MESSAGE.metadata, 4);
+  const header = follow(bytes, field(MESSAGE.header));
+  let rows = 0;
+  if (kind === RECORD_BATCH) rows = checkBatch(bytes, header);
+  else if (kind === DICTIONARY_BATCH) checkBatch(bytes, follow(bytes, fieldAt(bytes, header, DICTIONARY.batch)));
+  else if (kind === SCHEMA && offset === 0) checkSchema(bytes, header);
+  else throw new RangeError('a message is of an unknown kind');
   return { kind, range: [offset, total], rows };
 }
 
@@ -69,14 +98,14 @@ async function fromFooter(file: FileRef, size: number): Promise<Messages> {
   const footer = asBuffer(await readRange(file, size - 10 - length, length));
   const field = (number: number): number => fieldAt(footer, follow(footer, 0), number);
   const messages: Message[] = [];
-  for (const list of [field(FOOTER.dictionaries), field(FOOTER.batches)].filter((at) => at !== 0)) {
-    const blocks = follow(footer, list);
-    for (let block = 0; block < footer.readUInt32LE(blocks); block++) {
-      const message = await readMessage(file, longAt(footer, blocks + 4 + block * BLOCK_BYTES), size);
+  for (const list of [FOOTER.dictionaries, FOOTER.batches]) {
+    for (const block of itemsAt(footer, follow(footer, 0), list, BLOCK_BYTES)) {
+      const message = await readMessage(file, longAt(footer, block), size);
       if (!message) throw new RangeError('a batch is missing');
       messages.push(message);
     }
   }
+  checkSchema(footer, follow(footer, field(FOOTER.schema)));
   const version = field(FOOTER.version) && footer.readInt16LE(field(FOOTER.version));
   return { schema: schemaMessage(footer, follow(footer, field(FOOTER.schema)), version), messages };
 }

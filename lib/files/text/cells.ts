@@ -76,3 +76,11 @@ export function isNullWord(bytes: Buffer, start: number, end: number): boolean {
   if (end - start === 2 && bytes[start] === 78 && bytes[start + 1] === 65) return true;
   return end - start <= 7 && NULL_WORDS.has(bytes.toString('utf8', start, end).toLowerCase());
 }
+
+/** 1 for `true` and 0 for `false`, in any case; else -1. */
+export function truthOf(bytes: Buffer, start: number, end: number): number {
+  if (end - start !== 4 && end - start !== 5) return -1;
+  const word = end - start === 4 ? 'true' : 'false';
+  for (let i = 0; i < word.length; i++) if ((bytes[start + i] | 32) !== word.charCodeAt(i)) return -1;
+  return 5 - word.length;
+}

@@ -1,7 +1,8 @@
 /** Finds a delimited file's separator and header, from its first rows. */
 import { count, fail, quoted } from '../../core/errors.ts';
-import { failOnLength, failOnWidth, MAX_COLUMNS } from '../limits.ts';
+import { failOnLength, failOnWidth, MAX_COLUMNS, MAX_LINE_BYTES } from '../limits.ts';
 import { separatorNamed, type ReadOptions } from '../options.ts';
+import { LINE_FEED, RETURN } from './cells.ts';
 import { findHeader, usualWidth, type Facts, type Row } from './csv-header.ts';
 import { CsvScanner } from './csv-records.ts';
 import type { Head, Layout } from './layout.ts';
@@ -73,6 +74,9 @@ function uniqueNames(cells: readonly string[], notes: string[]): string[] {
 }
 
 export function csvLayout(head: Head, options: ReadOptions, tabs: boolean): Layout {
+  const lineless =
+    head.bytes.length > MAX_LINE_BYTES && !head.bytes.includes(LINE_FEED) && !head.bytes.includes(RETURN);
+  if (lineless) failOnLength({ file: head.file.name, line: head.line });
   const classify = classifier(options.timeFormat);
   const facts: Facts = (cell) => (cell === '' ? 0 : classify(Buffer.from(cell), 0, Buffer.byteLength(cell)));
   const opening = head.bytes.toString('latin1', 0, 2 ** 16);

@@ -23,6 +23,7 @@ export class CsvScanner {
   fault: string | undefined;
   private readonly separator: number;
   private readonly backslashes: boolean;
+  private readonly view: DataView;
   private contentEnd = 0;
 
   constructor(
@@ -30,8 +31,42 @@ export class CsvScanner {
     dialect: Pick<CsvDialect, 'separator' | 'backslashes'>,
     private readonly complete: boolean,
   ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.separator = dialect.separator.charCodeAt(0);
     this.backslashes = dialect.backslashes;
+  }
+
+  /**
+   * Like `next`, and much quicker, for a row of exactly `width` cells, not all empty, with no quotes or spaces at
+   * their edges. False, with nothing consumed, for any other row.
+   */
+  nextPlain(bounds: Int32Array, base: number, width: number): boolean {
+    const { view, separator } = this;
+    const separators = Math.imul(separator, 0x01010101);
+    const limit = this.bytes.length - 8;
+    let at = this.at;
+    let byte = 0;
+    for (let cell = base, last = base + 2 * width - 2; cell <= last; cell += 2, at++) {
+      const start = at;
+      let found = 0;
+      // Four bytes at a time: a byte's top bit is set if it is the separator, or a control up to a carriage return.
+      for (; found === 0; at += 4) {
+        if (at >= limit) return false;
+        const word = view.getInt32(at, true);
+        const other = word ^ separators;
+        found = (((other - 0x01010101) & ~other) | ((word - 0x0e0e0e0e) & ~word)) & 0x80808080;
+      }
+      at += ((31 - Math.clz32(found & (0 - found))) >> 3) - 4;
+      byte = view.getUint8(at);
+      if (cell < last ? byte !== separator : byte !== 10 && byte !== 13) return false;
+      if (at > start && (view.getUint8(start) <= 34 || view.getUint8(at - 1) <= 32)) return false;
+      bounds[cell] = start;
+      bounds[cell + 1] = at;
+    }
+    if (at - this.at === width || separator === 32) return false;
+    this.at = byte === 13 && view.getUint8(at) === 10 ? at + 1 : at;
+    this.line++;
+    return true;
   }
 
   /** Puts the first `width` cells at `bounds[base]` onwards. False if the record runs past the bytes. */
@@ -129,7 +164,7 @@ export function scanCsv(bytes: Buffer, dialect: CsvDialect, extent: Extent): Rec
   const stride = 2 * width;
   const scanner = new CsvScanner(bytes, dialect, extent.complete);
   const most = extent.rows ?? Math.ceil(MOST_CELLS / (width + 1));
-  let capacity = extent.rows ?? Math.min(most, Math.ceil(extent.stop / (8 * width)) + 1);
+  let capacity = extent.rows ?? Math.min(most, Math.ceil(extent.stop / (10 * width)) + 1);
   let bounds: Int32Array = new Int32Array(capacity * stride);
   let starts: Int32Array = new Int32Array(capacity);
   let lines: Int32Array = new Int32Array(capacity);
@@ -146,6 +181,11 @@ export function scanCsv(bytes: Buffer, dialect: CsvDialect, extent: Extent): Rec
     }
     starts[rows] = scanner.at;
     lines[rows] = lineCount;
+    if (scanner.nextPlain(bounds, rows * stride, width)) {
+      lineCount++;
+      rows++;
+      continue;
+    }
     if (!scanner.next(bounds, rows * stride, width)) break;
     lineCount = scanner.line;
     const { cells, filled, fault } = scanner;

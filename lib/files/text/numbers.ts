@@ -17,7 +17,6 @@ export const DOUBTFUL_POINT = 128;
 export const DOUBTFUL_COMMA = 256;
 
 const [COMMA, MINUS, POINT, ZERO] = [44, 45, 46, 48];
-const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 
 /** Where `numberFacts` leaves the value, roughly. An array, because a double in a variable would be boxed. */
 export const roughValue = new Float64Array(1);
@@ -28,10 +27,10 @@ export function numberFacts(bytes: Buffer, start: number, end: number): number {
   let at = first;
   for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; at++) value = value * 10 + digit;
   const whole = at - first;
-  if (whole === 0 || whole > 15) return spelledFacts(bytes, start, end);
+  if (whole === 0 || value > 9.2e18 || (whole > 15 && at < end)) return spelledFacts(bytes, start, end);
   if (whole > 1 && bytes[first] === ZERO) return 0;
   roughValue[0] = first === start ? value : -value;
-  if (at === end) return NUMBER;
+  if (at === end) return value > Number.MAX_SAFE_INTEGER ? NUMBER | BEYOND_DOUBLE : NUMBER;
   const mark = bytes[at++];
   if (mark !== POINT && mark !== COMMA) return spelledFacts(bytes, start, end);
   const places = end - at;
@@ -47,6 +46,7 @@ const MAY_START = new Set([...'0123456789+-.,(iI'].map((character) => character.
 function spelledFacts(bytes: Buffer, start: number, end: number): number {
   if (end - start > 400 || (bytes[start] < 0x80 && !MAY_START.has(bytes[start]))) return 0;
   const text = bytes.toString('utf8', start, end);
+  if (/[a-df-z]/i.test(text) && !/inf/i.test(text)) return 0;
   const [point, comma] = [plainNumber(text, '.'), plainNumber(text, ',')];
   const plain = point ?? comma;
   if (plain === undefined) return 0;
@@ -89,25 +89,4 @@ export function plainNumber(written: string, mark: DecimalMark): string | undefi
   if (!match || (!match[1] && !match[3])) return undefined;
   const fraction = match[3] === undefined ? '' : `.${match[3]}`;
   return sign + (match[1] ?? '0').replace(/\D/g, '') + fraction + (match[4] ?? '');
-}
-
-/** The nearest double to a number with no exponent or grouping, or NaN for any other text. */
-export function readPlainFloat(bytes: Buffer, start: number, end: number, mark: number): number {
-  const first = bytes[start] === MINUS ? start + 1 : start;
-  let value = 0;
-  let point = -1;
-  for (let at = first; at < end; at++) {
-    const digit = bytes[at] - ZERO;
-    if (digit >>> 0 < 10) value = value * 10 + digit;
-    else if (bytes[at] === mark && point < 0 && at > first) point = at;
-    else return NaN;
-  }
-  if (first === end) return NaN;
-  const places = point < 0 ? 0 : end - point - 1;
-  // Both operands are exact, so the quotient is correctly rounded.
-  if (value <= Number.MAX_SAFE_INTEGER && places < POWERS.length) {
-    return (first === start ? value : -value) / POWERS[places];
-  }
-  const text = bytes.toString('latin1', start, end);
-  return Number(mark === POINT ? text : text.replace(',', '.'));
 }

@@ -1,48 +1,58 @@
 /** Cells to typed columns. */
-import { nullColumn, numberColumn, textColumn, trimValidity, wideColumn, type Column } from '../../core/column.ts';
+import { nullColumn, numberColumn, trimValidity, wideColumn, type Column } from '../../core/column.ts';
 import { decimalText } from '../../core/decimal.ts';
-import { DictionaryBuilder, Interner } from '../../core/dictionary.ts';
 import { fitsInt64, narrow, widenAll, type Integer } from '../../core/integers.ts';
-import { isNested, STRING, type DataType } from '../../core/types.ts';
+import { isNested, type DataType } from '../../core/types.ts';
 import { columnOf, type Value } from '../../core/values.ts';
 import type { DecimalMark } from '../options.ts';
-import { timeReader, type TimeReading } from '../times/reading.ts';
-import { cellText, isNullWord, NESTED, QUOTED, SPACE, type Cells } from './cells.ts';
+import { quickTimeReader, timeReader, type QuickReader, type TimeReading } from '../times/reading.ts';
+import { cellText, isNullWord, NESTED, SPACE, truthOf, type Cells } from './cells.ts';
+import { quickFloat } from './floats.ts';
 import { JsonScanner } from './json-scanner.ts';
 import { jsonValue } from './json-values.ts';
-import { plainNumber, readPlainFloat } from './numbers.ts';
+import { plainNumber } from './numbers.ts';
+import { stringColumn } from './strings.ts';
 
 export interface Parsed {
   readonly column: Column;
   /** The rows, in order, whose text is neither a value of the type nor a word for null. They are null. */
   readonly unreadable: readonly number[];
+  /** Whether it is text in which equal values have equal codes. */
+  readonly interned?: boolean;
 }
 
 type CellReader = (bytes: Buffer, start: number, end: number) => Integer | undefined;
 
 export function parseCells(cells: Cells, type: DataType, mark: DecimalMark, times: TimeReading = {}): Parsed {
   if (isNested(type)) return { column: nestedColumn(cells, type), unreadable: [] };
+  const markByte = mark.charCodeAt(0);
+  const quickNumber: QuickReader = (bytes, start, end, out, row) => quickFloat(bytes, start, end, markByte, out, row);
   switch (type.kind) {
     case 'null':
       return { column: nullColumn(type, cells.length), unreadable: [] };
     case 'bool':
-      return parseNumbers(cells, type, readBoolean);
+      return parseNumbers(cells, type, quickBoolean, readBoolean);
     case 'int':
-      return parseNumbers(cells, type, integerReader(mark));
+      return parseNumbers(cells, type, wholeOnly(quickNumber), integerReader(mark));
     case 'float':
-      return parseNumbers(cells, type, floatReader(mark));
+      return parseNumbers(cells, type, quickNumber, floatReader(mark));
     case 'time':
-      return parseNumbers(cells, type, timeReader(times, mark));
+      return parseNumbers(cells, type, quickTimeReader(times), timeReader(times, mark));
     case 'decimal':
       return parseDecimals(cells, type, mark);
     case 'string':
-      return { column: stringColumn(cells), unreadable: [] };
+      return { column: stringColumn(cells), unreadable: [], interned: true };
     default:
-      return parseNumbers(cells, type, () => undefined);
+      return parseNumbers(
+        cells,
+        type,
+        () => false,
+        () => undefined,
+      );
   }
 }
 
-function parseNumbers(cells: Cells, type: DataType, read: CellReader): Parsed {
+function parseNumbers(cells: Cells, type: DataType, quick: QuickReader, read: CellReader): Parsed {
   const { bytes, bounds, stride, length } = cells;
   const values = new Float64Array(length);
   const valid = new Uint8Array(length);
@@ -54,6 +64,12 @@ function parseNumbers(cells: Cells, type: DataType, read: CellReader): Parsed {
     while (start < end && bytes[start] === SPACE) start++;
     while (start < end && bytes[end - 1] === SPACE) end--;
     if (start === end) continue;
+    if (quick(bytes, start, end, values, row)) {
+      valid[row] = 1;
+      if (wide !== undefined) wide[row] = BigInt(values[row]);
+      continue;
+    }
+    values[row] = 0;
     const value = read(bytes, start, end);
     if (value === undefined) {
       if (!isNullWord(bytes, start, end)) unreadable.push(row);
@@ -74,27 +90,32 @@ const TRUTHS = new Map([
 
 const readBoolean: CellReader = (bytes, start, end) => TRUTHS.get(bytes.toString('latin1', start, end).toLowerCase());
 
+const quickBoolean: QuickReader = (bytes, start, end, out, row) => (out[row] = truthOf(bytes, start, end)) >= 0;
+
 function floatReader(mark: DecimalMark): CellReader {
-  const markByte = mark.charCodeAt(0);
   return (bytes, start, end) => {
-    const value = readPlainFloat(bytes, start, end, markByte);
-    if (!Number.isNaN(value)) return value;
+    if (isNullWord(bytes, start, end)) return /^nan$/i.test(bytes.toString('latin1', start, end)) ? NaN : undefined;
     const text = bytes.toString('utf8', start, end);
-    const plain = /^nan$/i.test(text) ? 'NaN' : plainNumber(text, mark);
+    const plain = /^-?\d+(\.\d+)?e[+-]?\d+$/i.test(text) ? text : plainNumber(text, mark);
     return plain === undefined ? undefined : Number(plain);
   };
 }
 
+/** Longer numbers might be rounded to whole ones. Adding 0 makes -0 into 0. */
+function wholeOnly(quick: QuickReader): QuickReader {
+  return (bytes, start, end, out, row) =>
+    end - start <= 16 && quick(bytes, start, end, out, row) && Number.isSafeInteger((out[row] += 0));
+}
+
 function wholeNumber(text: string, mark: DecimalMark): bigint | undefined {
-  const whole = /^(-?\d+)(\.0*)?$/.exec(/^-?\d+$/.test(text) ? text : (plainNumber(text, mark) ?? ''));
+  if (/^-?\d{1,400}$/.test(text)) return BigInt(text);
+  const whole = /^(-?\d{1,400})(\.0*)?$/.exec(plainNumber(text, mark) ?? '');
   return whole ? BigInt(whole[1]) : undefined;
 }
 
 function integerReader(mark: DecimalMark): CellReader {
-  const markByte = mark.charCodeAt(0);
   return (bytes, start, end) => {
-    const value = end - start <= 15 ? readPlainFloat(bytes, start, end, markByte) : NaN;
-    if (Number.isInteger(value)) return value + 0;
+    if (isNullWord(bytes, start, end)) return undefined;
     const whole = wholeNumber(bytes.toString('utf8', start, end), mark);
     return whole !== undefined && fitsInt64(whole) ? narrow(whole) : undefined;
   };
@@ -110,27 +131,6 @@ function parseDecimals(cells: Cells, type: DataType & { kind: 'decimal' }, mark:
     return null;
   });
   return { column: columnOf(type, values), unreadable };
-}
-
-/** Past this many rows, a column with hardly any repeats is no longer searched for them. */
-const TRIAL_ROWS = 2 ** 16;
-
-function stringColumn(cells: Cells): Column {
-  const { bytes, bounds, stride, length, tags } = cells;
-  const interner = new Interner(Math.min(length, 1024));
-  const builder: DictionaryBuilder = interner;
-  const codes = new Int32Array(length);
-  const valid = new Uint8Array(length);
-  let interning = true;
-  for (let row = 0, at = cells.first; row < length; row++, at += stride) {
-    const start = bounds[at];
-    const end = bounds[at + 1];
-    if (row === TRIAL_ROWS) interning = interner.size < 0.9 * TRIAL_ROWS;
-    if (start === end && tags?.[row] !== QUOTED) continue;
-    valid[row] = 1;
-    codes[row] = interning ? interner.intern(bytes, start, end) : builder.append(bytes, start, end);
-  }
-  return textColumn(STRING, codes, builder.finish(), trimValidity(valid));
 }
 
 function nestedColumn({ bytes, bounds, first, stride, length, tags }: Cells, type: DataType): Column {

@@ -4,8 +4,9 @@ import { UTC } from '../../core/zone.ts';
 import { SERIAL_DAYS } from '../options.ts';
 import { instantOf } from '../times/civil.ts';
 import { formatReader } from '../times/format.ts';
+import { DAY_FIRST, MONTH_FIRST, NO_TIME, quickIso, quickSpelled, spelledTimes } from '../times/quick.ts';
 import { readSpelled, swapDayAndMonth } from '../times/spelled.ts';
-import { cellText, isNullWord, NESTED, QUOTED, SPACE, type Cells } from './cells.ts';
+import { cellText, isNullWord, NESTED, QUOTED, SPACE, truthOf, type Cells } from './cells.ts';
 import { JsonScanner } from './json-scanner.ts';
 import { addToShape, emptyShape, mergeShape, type Shape } from './json-values.ts';
 import * as numbers from './numbers.ts';
@@ -84,18 +85,32 @@ export type Classifier = (bytes: Buffer, start: number, end: number) => number;
 /** Gives the bits of a cell that is not empty. */
 export function classifier(timeFormat?: string): Classifier {
   const formatted = timeFormat === undefined || timeFormat === SERIAL_DAYS ? undefined : formatReader(timeFormat);
+  const unused = new Float64Array(1);
   return (bytes, start, end) => {
+    if (quickIso(bytes, start, end, unused, 0) !== NO_TIME) return ISO_TIME;
+    const mark = formatted ? 0 : quickSpelled(bytes, start, end);
+    if (mark > 1) return SPELLED_TIME | orderFacts() | (mark === POINT ? DOTTED_DATE : 0);
     if (readIsoTime(bytes, start, end, UTC) !== undefined) return ISO_TIME;
+    if (mark === 1) return SPELLED_TIME;
     const facts = numberFacts(bytes, start, end);
     if (facts !== 0) return facts;
     if (end - start > 100) return TEXT;
+    if (truthOf(bytes, start, end) >= 0) return BOOLEAN;
+    if (isNullWord(bytes, start, end)) {
+      return end - start === 3 && /nan/i.test(bytes.toString('latin1', start, end)) ? NOT_A_NUMBER : NULL_WORD;
+    }
     const text = bytes.toString('utf8', start, end);
     const civil = formatted?.(text);
-    if (civil && instantOf(civil, UTC) !== undefined) return FORMATTED_TIME;
-    if (/^(true|false)$/i.test(text)) return BOOLEAN;
-    if (isNullWord(bytes, start, end)) return /^nan$/i.test(text) ? NOT_A_NUMBER : NULL_WORD;
-    return spelledFacts(text);
+    return civil && instantOf(civil, UTC) !== undefined ? FORMATTED_TIME : spelledFacts(text);
   };
+}
+
+const POINT = 46;
+
+function orderFacts(): number {
+  if (Number.isNaN(spelledTimes[MONTH_FIRST])) return NEEDS_DAY_FIRST;
+  if (Number.isNaN(spelledTimes[DAY_FIRST])) return NEEDS_MONTH_FIRST;
+  return spelledTimes[DAY_FIRST] === spelledTimes[MONTH_FIRST] ? 0 : DOUBTFUL_ORDER;
 }
 
 function spelledFacts(text: string): number {
@@ -133,7 +148,12 @@ export function profileCells(cells: Cells, classify: Classifier, file: string, l
     let facts: number;
     if (tags === null) {
       if (start === end) continue;
-      facts = classify(bytes, start, end);
+      // A cell is most likely of the same kind as those above it.
+      if (profile.facts === ISO_TIME && quickIso(bytes, start, end, roughValue, 0) !== NO_TIME) {
+        profile.times++;
+        continue;
+      }
+      facts = (profile.facts & NUMBER && numberFacts(bytes, start, end)) || classify(bytes, start, end);
     } else if (tags[row] === NESTED) {
       scanner.at = start;
       addToShape((profile.shape ??= emptyShape()), scanner);

@@ -7,9 +7,11 @@ import { TIME } from '../../core/types.ts';
 import { columnOf, valuesOf } from '../../core/values.ts';
 import { fromWallClock, UTC, zoneNamed, type Zone } from '../../core/zone.ts';
 import { SERIAL_DAYS, type DateOrder, type DecimalMark, type TimeUnit } from '../options.ts';
-import { plainNumber, readPlainFloat } from '../text/numbers.ts';
+import { quickFloat } from '../text/floats.ts';
+import { plainNumber } from '../text/numbers.ts';
 import { instantOf } from './civil.ts';
 import { formatReader } from './format.ts';
+import { DAY_FIRST, MONTH_FIRST, NO_TIME, quickIso, quickSpelled, spelledTimes, WALL_TIME } from './quick.ts';
 import { readSpelled, swapDayAndMonth } from './spelled.ts';
 
 /** The spellings that one column's times may have, besides ISO 8601. */
@@ -50,6 +52,35 @@ export function timeReader(reading: TimeReading, mark: DecimalMark = '.'): TimeR
   };
 }
 
+/** Puts a cell's value in `out[row]`; or gives false, and leaves the cell to a slower reader. */
+export type QuickReader = (bytes: Buffer, start: number, end: number, out: Float64Array, row: number) => boolean;
+
+export function quickTimeReader(reading: TimeReading): QuickReader {
+  const zone = zoneOf(reading);
+  const { format, order, unit } = reading;
+  if (format !== undefined || unit === SERIAL_DAYS) return () => false;
+  const side = order === 'month-first' ? MONTH_FIRST : DAY_FIRST;
+  const [dropped, scale] = unit === 'ns' ? [3, 1] : [0, unit ? UNIT_MICROS[unit] : 0];
+  return (bytes, start, end, out, row) => {
+    let kind = quickIso(bytes, start, end, out, row);
+    if (kind === NO_TIME && unit !== undefined) {
+      // Signs and leading zeros are left to the slower reader. Nanoseconds are too many digits for a double,
+      // so the last three are left unread.
+      if (bytes[start] <= 48 || !quickFloat(bytes, start, end, -1, out, row)) return false;
+      if (dropped > 0 && !quickFloat(bytes, start, end - dropped, -1, out, row)) return false;
+      return (out[row] *= scale) <= Number.MAX_SAFE_INTEGER;
+    }
+    if (kind === NO_TIME) {
+      if (order === undefined || quickSpelled(bytes, start, end) === 0 || Number.isNaN(spelledTimes[side]))
+        return false;
+      out[row] = spelledTimes[side];
+      kind = WALL_TIME;
+    }
+    if (kind === WALL_TIME && zone !== UTC) out[row] = fromWallClock(out[row], zone);
+    return true;
+  };
+}
+
 type Unit = NonNullable<TimeReading['unit']>;
 
 function readEpoch(
@@ -60,10 +91,6 @@ function readEpoch(
   mark: DecimalMark,
   zone: Zone,
 ): Integer | undefined {
-  if (end - start <= 16 && unit !== 'ns') {
-    const value = readPlainFloat(bytes, start, end, mark.charCodeAt(0));
-    if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return epochTime(value, unit, zone);
-  }
   const plain = plainNumber(bytes.toString('utf8', start, end), mark);
   if (plain === undefined) return undefined;
   const match = /^(-?\d{1,19})(?:\.(\d*))?$/.exec(plain);
