@@ -21,10 +21,10 @@ export function keyText(value: Value, type: DataType): string {
   return Number.isInteger(value) ? BigInt(value).toString() : String(value);
 }
 
-/** Each row's key, null if any part is. No columns give every row the same key. Equal keys have equal codes. */
+/** Each row's key, null if any part is. No columns give every row the same key. */
 export function keyColumn(parts: readonly Column[], length: number): TextColumn {
-  const keys = parts.map(partKey);
-  if (keys.length === 1) return keys[0];
+  if (parts.length === 1) return partKey(parts[0]);
+  const keys = parts.map((part) => distinct(partKey(part)));
   const valid = keys.reduce<Uint8Array | null>((all, key) => bothValid(all, key.valid), null);
   const interner = new Interner();
   const codes = new Int32Array(length);
@@ -65,14 +65,34 @@ function partKey(column: Column): TextColumn {
   if (column.layout !== 'text') {
     const { codes, rows } = distinctNumbers(column.values, valid);
     const read = valueReader(column);
-    for (const row of rows) builder.appendText(keyText(read(row), type));
+    const numeric = type.kind === 'int' || type.kind === 'float';
+    for (let code = 0; code < rows.length; code++) {
+      const value = read(rows[code]);
+      if (numeric && Number.isSafeInteger(value) && (value as number) >= 0) appendDigits(builder, value as number);
+      else builder.appendText(keyText(value, type));
+    }
     return textColumn(STRING, codes, builder.finish(), valid);
   }
-  const key = distinct({ ...column, type: STRING });
-  if (type.kind === 'bytes' || (type.kind === 'string' && !mayEndInPointZero(key.dictionary))) return key;
+  if (type.kind === 'bytes' || (type.kind === 'string' && !mayEndInPointZero(column.dictionary))) {
+    return textColumn(STRING, column.codes, column.dictionary, valid);
+  }
+  const key = distinct(column);
   const entry = entryReader(key.dictionary);
   for (let code = 0; code < entryCount(key.dictionary); code++) builder.appendText(keyText(entry(code), type));
-  return distinct(textColumn(STRING, key.codes, builder.finish(), valid));
+  return textColumn(STRING, key.codes, builder.finish(), valid);
+}
+
+const digits = new Uint8Array(16);
+
+/** Spares making a string for each integer key. */
+function appendDigits(builder: DictionaryBuilder, value: number): void {
+  let at = digits.length;
+  do {
+    const rest = Math.floor(value / 10);
+    digits[--at] = ZERO + (value - rest * 10);
+    value = rest;
+  } while (value > 0);
+  builder.append(digits, at, digits.length);
 }
 
 /** If not, each entry is already its own canonical text. */
