@@ -3,12 +3,12 @@ import { writeFile } from 'node:fs/promises';
 import { flaggedRows, type Batch, type NumberColumn, type TextColumn } from '../core/column.ts';
 import { keyColumn, mayEndInPointZero } from '../core/keys.ts';
 import { distinct, take, takeFloats, takeRows } from '../core/reshape.ts';
-import { TIME, type Field } from '../core/types.ts';
+import { NULL, TIME, type Field } from '../core/types.ts';
 import { failOnPath, type FileRef } from '../runtime/file.ts';
 import type { Job } from '../runtime/job.ts';
 import { surveyInput } from './input.ts';
 import type { ReadOptions } from './options.ts';
-import { checkPlain, columnNamed, inferEntity, inferTime, profileTimes, type Role } from './roles.ts';
+import { checkPlain, columnNamed, inferEntity, inferTime, profileTimes, warnOfAccents, type Role } from './roles.ts';
 import { settle, type InputFile, type Remembered } from './schema.ts';
 import type { Split } from './split.ts';
 import { checkRows } from './survey.ts';
@@ -91,6 +91,7 @@ export async function openEvents(
   const { fields, remembered, rows, notes, warnings, ...schema } = settle(survey, { known, times, entity });
   checkPlain(fields, entity, role('entity'));
   checkPlain(fields, subsort === null ? [] : [subsort], role('subsort'));
+  warnOfAccents(survey, entity, job);
   for (const note of notes) job.note(note);
   for (const warning of warnings) job.warn(`in ${source}, ${warning}`);
   const splits = schema.splits.map((split) => ({ ...split, entity, time, knownAt, skipBadRows }));
@@ -103,7 +104,7 @@ export async function readEvents(split: EventSplit, fields: readonly Field[]): P
   const names = [...fields.map(({ name }) => name), ...entity, split.time, ...(knownAt === null ? [] : [knownAt])];
   const table = await loadTable(split, names);
   // Keys come from the file's own type, which may hold digits that the type of the whole source would round away.
-  const parts = entity.map((name) => table.parse(name, split.columns.get(name)?.type ?? TIME));
+  const parts = entity.map((name) => withoutNaN(table.parse(name, split.columns.get(name)?.type ?? NULL)));
   const key = keyOf(parts, length);
   const { column, unreadable } = table.parse(split.time, TIME);
   const time = asDoubles(column);
@@ -139,6 +140,14 @@ export async function readEvents(split: EventSplit, fields: readonly Field[]): P
     rows,
     rejected: { count: lines.length, lines },
   };
+}
+
+/** NaN is how many programs write a missing key. */
+function withoutNaN(part: Parsed): Parsed {
+  const { column } = part;
+  if (column.layout !== 'number' || column.type.kind !== 'float' || !column.values.includes(NaN)) return part;
+  const valid = Uint8Array.from(column.values, (value, row) => (Number.isNaN(value) ? 0 : (column.valid?.[row] ?? 1)));
+  return { ...part, column: { ...column, valid } };
 }
 
 function keyOf(parts: readonly Parsed[], length: number): TextColumn {

@@ -4,11 +4,11 @@ import { findByName, listed, suggest } from '../core/names.ts';
 import { isNested, isNumeric, typeName, type Field } from '../core/types.ts';
 import type { Job } from '../runtime/job.ts';
 import { defineTask } from '../runtime/task.ts';
-import { compactFormat, epochUnit } from './conventions.ts';
+import { cited, compactFormat, epochUnit } from './conventions.ts';
 import type { FoundColumn, SplitSource, TextSplit } from './split.ts';
 import type { Survey } from './survey.ts';
 import { readStored } from './table.ts';
-import { emptyProfile, mergeProfile, WEAK_DATE, type Profile } from './text/profile.ts';
+import { DECOMPOSED, emptyProfile, exampleOf, mergeProfile, WEAK_DATE, type Profile } from './text/profile.ts';
 import { profileStored } from './times/stored.ts';
 
 /** A role, as messages speak of it. */
@@ -143,4 +143,14 @@ export function checkPlain(fields: readonly Field[], names: readonly string[], r
   fail('type', `in ${role.owner}, ${nested.name} is a ${typeName(nested.type)}, which cannot be the ${role.what}`, {
     hint: `give ${role.flag} a column of text or numbers`,
   });
+}
+
+/** Keys match by their characters, so a name that macOS has stored may miss the same name typed elsewhere. */
+export function warnOfAccents({ files }: Survey, entity: readonly string[], job: Job): void {
+  const profiles = files.flatMap(({ columns }) => entity.flatMap((name) => columns.get(name)?.profile ?? []));
+  const example = profiles.map((profile) => exampleOf(profile, DECOMPOSED)).find(Boolean);
+  if (!example) return;
+  job.warn(
+    `the key ${cited(example)} has its accents as separate characters, so it will not match the usual spelling (Unicode NFC)`,
+  );
 }

@@ -6,7 +6,7 @@ import { sameType, TIME, type Field } from '../core/types.ts';
 import type { Job } from '../runtime/job.ts';
 import type { Input } from './input.ts';
 import type { ReadOptions } from './options.ts';
-import { checkPlain, columnNamed, inferEntity, inferTime, profileTimes } from './roles.ts';
+import { checkPlain, columnNamed, inferEntity, inferTime, profileTimes, warnOfAccents } from './roles.ts';
 import { settle, type InputFile } from './schema.ts';
 import type { Split } from './split.ts';
 import type { Survey } from './survey.ts';
@@ -100,5 +100,6 @@ export function chooseSpineEntity(
   const names = wanted ?? (lacking.length === 0 ? sourceEntity : [inferred()]);
   const entity = names.map((name) => columnNamed(survey, name, role));
   checkPlain(fields, entity, role);
+  warnOfAccents(survey, entity, job);
   return entity;
 }

@@ -41,6 +41,9 @@ export function typeOfText(profile: Profile, key: boolean, fractions = hasDoubtf
   if (kinds[0] === BOOLEAN) return { type: BOOL };
   if (shape) return { type: shapeType(shape) };
   const first = exampleOf(profile, words);
+  if ((facts & words) === QUOTED_NUMBER) {
+    return { type: STRING, reason: `its numbers are in quotes, as in ${cited(first)}; --type COLUMN=float reads them` };
+  }
   return { type: STRING, reason: first && /^\W{0,3}\d/.test(first.text) ? `it holds ${cited(first)}` : undefined };
 }
 

@@ -168,6 +168,21 @@ describe('roles', () => {
   });
 });
 
+describe('keys', () => {
+  test('NaN is no key', async () => {
+    expect(await refusal(events(write('e.csv', 'k,at\n7.0,2024-05-01\nNaN,2024-05-01\n')))).toMatch(
+      /line 3: k is missing/,
+    );
+  });
+
+  test('accents that are separate characters get a warning, only in a key', async () => {
+    const said = async (row: string): Promise<string> =>
+      (await events(write('e.csv', `k,v,at\n${row},2024-05-01\n`), K_AT)).said;
+    expect(await said('zoe\u0308,a')).toMatch(/line 2.*accents/);
+    expect(await said('zo\u00eb,zoe\u0308')).toBe('');
+  });
+});
+
 describe('later files', () => {
   const first = write('one.csv', 'k,at,v,zip,gust\n1,13/04/2024,1,007,NA\n');
   const later = async (text: string): ReturnType<typeof events> =>

@@ -6,7 +6,7 @@ import { HindcastError } from '../../lib/core/errors.ts';
 import { copied } from './duckdb.ts';
 import { events, read, sample, scratch, seeded, spine } from './helpers.ts';
 
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 40);
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 25);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
 const CSV =

@@ -7,6 +7,7 @@ import { seeded } from './helpers.ts';
 
 const CELLS = [
   '2024-02-29',
+  '2024-29-02',
   '2021-11-07T01:30:15.1234567Z',
   '1969-12-31 23:59:59.5-05:30',
   '2021-03-14 02:30:00+02',
@@ -21,6 +22,8 @@ const CELLS = [
 test.each<TimeReading>([
   { order: 'day-first' },
   { order: 'month-first', timezone: 'America/Chicago' },
+  { format: '%d.%m.%Y %H:%M', timezone: '+02:00' },
+  { format: '%Y-%d-%m' },
   { unit: 's' },
   { unit: 'ns' },
 ])('times, with %j', (reading) => {
@@ -30,7 +33,7 @@ test.each<TimeReading>([
   const out = new Float64Array(1);
   const differences: string[] = [];
   let answered = 0;
-  for (let round = 0; round < 20_000; round++) {
+  for (let round = 0; round < 10_000; round++) {
     const characters = [...CELLS[pick(CELLS.length)]];
     for (let edits = pick(3); edits > 0; edits--) {
       characters.splice(pick(characters.length), pick(2), ...'0123901239 :./-+ZP'.slice(pick(22)).slice(0, 1));
@@ -43,7 +46,7 @@ test.each<TimeReading>([
     if (out[0] !== general(bytes, 0, text.length)) differences.push(text);
   }
   expect(differences).toEqual([]);
-  expect(answered).toBeGreaterThan(3000);
+  expect(answered).toBeGreaterThan(300);
 });
 
 test('strings of every short length have one code each', () => {

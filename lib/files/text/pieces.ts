@@ -8,7 +8,7 @@ import { scanCsv } from './csv-records.ts';
 import { wholeCharacters } from './encoding.ts';
 import { scanJson } from './json-records.ts';
 import type { Dialect } from './layout.ts';
-import { classifier, profileCells, type Profile } from './profile.ts';
+import { ACCENT_BYTE, classifier, noteDecomposed, profileCells, type Profile } from './profile.ts';
 
 export interface Stretch {
   readonly file: FileRef;
@@ -79,7 +79,12 @@ export const scanStretch = defineTask('files.scan', async (stretch: Stretch): Pr
       continue;
     }
     const profiles = new Map<string, Profile>();
-    for (const [name, cells] of records.columns) profiles.set(name, profileCells(cells, classify, file.name, lines));
+    const accented = bytes.includes(ACCENT_BYTE);
+    for (const [name, cells] of records.columns) {
+      const profile = profileCells(cells, classify, file.name, lines);
+      if (accented) noteDecomposed(profile, cells, file.name, lines);
+      profiles.set(name, profile);
+    }
     const [fault] = faults;
     pieces.push({
       start: at,

@@ -4,7 +4,7 @@ import { UTC } from '../../core/zone.ts';
 import { SERIAL_DAYS } from '../options.ts';
 import { instantOf } from '../times/civil.ts';
 import { formatReader } from '../times/format.ts';
-import { DAY_FIRST, MONTH_FIRST, NO_TIME, quickIso, quickSpelled, spelledTimes } from '../times/quick.ts';
+import { DAY_FIRST, MONTH_FIRST, NO_TIME, quickFormat, quickIso, quickSpelled, spelledTimes } from '../times/quick.ts';
 import { readSpelled, swapDayAndMonth } from '../times/spelled.ts';
 import { cellText, isNullWord, NESTED, QUOTED, SPACE, truthOf, type Cells } from './cells.ts';
 import { JsonScanner } from './json-scanner.ts';
@@ -31,6 +31,8 @@ export const DOTTED_DATE = 1 << 20;
 export const QUOTED_NUMBER = 1 << 21;
 export const CONTAINER = 1 << 22;
 export const INFINITY_WORD = 1 << 23;
+/** Text with accents as characters of their own, which looks like text that it does not equal. */
+export const DECOMPOSED = 1 << 24;
 
 export const ANY_TIME = ISO_TIME | FORMATTED_TIME | SPELLED_TIME;
 
@@ -85,9 +87,12 @@ export type Classifier = (bytes: Buffer, start: number, end: number) => number;
 /** Gives the bits of a cell that is not empty. */
 export function classifier(timeFormat?: string): Classifier {
   const formatted = timeFormat === undefined || timeFormat === SERIAL_DAYS ? undefined : formatReader(timeFormat);
+  // A format with fewer than two marks may match numbers, which are numbers in any other column.
+  const quick = timeFormat && timeFormat.replace(/%.| /g, '').length > 1 ? quickFormat(timeFormat) : undefined;
   const unused = new Float64Array(1);
   return (bytes, start, end) => {
     if (quickIso(bytes, start, end, unused, 0) !== NO_TIME) return ISO_TIME;
+    if (quick?.(bytes, start, end, unused, 0)) return FORMATTED_TIME;
     const mark = formatted ? 0 : quickSpelled(bytes, start, end);
     if (mark > 1) return SPELLED_TIME | orderFacts() | (mark === POINT ? DOTTED_DATE : 0);
     if (readIsoTime(bytes, start, end, UTC) !== undefined) return ISO_TIME;
@@ -180,4 +185,20 @@ export function profileCells(cells: Cells, classify: Classifier, file: string, l
     }
   }
   return profile;
+}
+
+/** The first byte of the commonest combining accents. */
+export const ACCENT_BYTE = 0xcc;
+
+export function noteDecomposed(profile: Profile, cells: Cells, file: string, lines: Int32Array): void {
+  const { bytes, bounds, stride, length } = cells;
+  for (let row = 0, at = cells.first; row < length && profile.facts & TEXT; row++, at += stride) {
+    let byte = bounds[at];
+    while (byte < bounds[at + 1] && bytes[byte] !== ACCENT_BYTE) byte++;
+    const text = byte < bounds[at + 1] ? cellText(cells, row) : '';
+    if (text === '' || text === text.normalize('NFC')) continue;
+    profile.facts |= DECOMPOSED;
+    profile.examples.set(DECOMPOSED, { text: text.slice(0, 100), file, line: lines[row] });
+    return;
+  }
 }

@@ -125,3 +125,34 @@ function quickClock(bytes: Uint8Array, start: number, end: number): number {
   }
   return hour * 3600 + minute * 60 + second;
 }
+
+const FIXED_CODES = 'YmdHMS';
+
+/**
+ * For a format of only `%Y %m %d %H %M %S` and punctuation: a reader of the times that are padded with zeros, which
+ * puts the time on the wall in `out[row]`.
+ */
+export function quickFormat(
+  format: string,
+): ((bytes: Uint8Array, start: number, end: number, out: Float64Array, row: number) => boolean) | undefined {
+  if (!/^(%[YmdHMS]|[-/.:T ])+$/.test(format) || !['%Y', '%m', '%d'].every((code) => format.includes(code)))
+    return undefined;
+  // Each code becomes as many control characters as it has digits, so positions in the template are those in a cell.
+  const template = format
+    .trim()
+    .replace(/%(.)/g, (_, code: string) => String.fromCharCode(FIXED_CODES.indexOf(code)).repeat(code === 'Y' ? 4 : 2));
+  const expected = Buffer.from(template);
+  const [year, month, day, hour, minute, second] = [...FIXED_CODES].map((_, index) => expected.indexOf(index));
+  const marks = Int32Array.from([...expected.keys()].filter((at) => expected[at] >= 32));
+  return (bytes, start, end, out, row) => {
+    if (end - start !== expected.length) return false;
+    for (let i = 0; i < marks.length; i++) if (bytes[start + marks[i]] !== expected[marks[i]]) return false;
+    const fullYear = pair(bytes, start + year) * 100 + pair(bytes, start + year + 2);
+    const days = dayNumber(fullYear, pair(bytes, start + month), pair(bytes, start + day));
+    const hours = hour < 0 ? 0 : pair(bytes, start + hour);
+    const minutes = minute < 0 ? 0 : pair(bytes, start + minute);
+    const seconds = second < 0 ? 0 : pair(bytes, start + second);
+    out[row] = (days * 86_400 + hours * 3600 + minutes * 60 + seconds) * 1e6;
+    return days > -1e6 && hours >>> 0 < 24 && minutes >>> 0 < 60 && seconds >>> 0 < 60;
+  };
+}

@@ -11,7 +11,16 @@ import { quickFloat } from '../text/floats.ts';
 import { plainNumber } from '../text/numbers.ts';
 import { instantOf } from './civil.ts';
 import { formatReader } from './format.ts';
-import { DAY_FIRST, MONTH_FIRST, NO_TIME, quickIso, quickSpelled, spelledTimes, WALL_TIME } from './quick.ts';
+import {
+  DAY_FIRST,
+  MONTH_FIRST,
+  NO_TIME,
+  quickFormat,
+  quickIso,
+  quickSpelled,
+  spelledTimes,
+  WALL_TIME,
+} from './quick.ts';
 import { readSpelled, swapDayAndMonth } from './spelled.ts';
 
 /** The spellings that one column's times may have, besides ISO 8601. */
@@ -58,7 +67,15 @@ export type QuickReader = (bytes: Buffer, start: number, end: number, out: Float
 export function quickTimeReader(reading: TimeReading): QuickReader {
   const zone = zoneOf(reading);
   const { format, order, unit } = reading;
-  if (format !== undefined || unit === SERIAL_DAYS) return () => false;
+  if (unit === SERIAL_DAYS) return () => false;
+  if (format !== undefined) {
+    const read = quickFormat(format);
+    return (bytes, start, end, out, row) => {
+      if (!read?.(bytes, start, end, out, row)) return false;
+      if (zone !== UTC) out[row] = fromWallClock(out[row], zone);
+      return true;
+    };
+  }
   const side = order === 'month-first' ? MONTH_FIRST : DAY_FIRST;
   const [dropped, scale] = unit === 'ns' ? [3, 1] : [0, unit ? UNIT_MICROS[unit] : 0];
   return (bytes, start, end, out, row) => {

@@ -25,6 +25,8 @@ function columnOf(reference: string): number {
 class SheetWriter implements Visitor {
   output = '';
   hasCells = false;
+  /** Rows with more than one cell. */
+  wideRows = 0;
   /** Formulas that were saved with no result. */
   uncomputed = 0;
   private readonly rich = new RichText();
@@ -74,6 +76,7 @@ class SheetWriter implements Visitor {
       this.cells[this.column] = /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
       this.hasCells = true;
     } else if (name === 'row') {
+      if (this.cells.filter(Boolean).length > 1) this.wideRows++;
       this.cells.length = this.width = Math.max(this.width, this.cells.length);
       this.output += `${this.cells.join(',')}\n`;
     }
@@ -116,23 +119,25 @@ async function* csvOf(archive: Archive, sheet: Sheet, writer: SheetWriter): Asyn
   }
 }
 
-/** The sheet that the options name, else the first that is shown and holds anything. */
+/** The sheet that the options name; else, of those that are shown, the first that holds a table and not just notes. */
 export function sheetAsCsv(file: FileRef, options: ReadOptions, job: Job): Promise<FileRef> {
   return withArchive(file, async (archive) => {
     const workbook = await readWorkbook(archive);
     const sheets = candidates(file, workbook, options.sheet);
+    const copies: { sheet: Sheet; writer: SheetWriter; csv: FileRef }[] = [];
     for (const sheet of sheets) {
       const writer = new SheetWriter(file, workbook, options.decimalMark ?? '.');
-      const csv = await spool(file.name, csvOf(archive, sheet, writer), job);
-      if (!writer.hasCells) continue;
-      const others = listed(sheets.filter((other) => other !== sheet).map(({ name }) => name));
-      if (others) job.note(`${file.name}: reading the sheet ${sheet.name} (--sheet names another: ${others})`);
-      if (writer.uncomputed > 0) {
-        const formulas = count(writer.uncomputed, 'formula');
-        job.warn(`${file.name}: null stands for ${formulas} with no saved result; open the workbook and save it`);
-      }
-      return csv;
+      copies.push({ sheet, writer, csv: await spool(file.name, csvOf(archive, sheet, writer), job) });
+      if (writer.wideRows > 1) break;
     }
-    return spool(file.name, [], job);
+    const { sheet, writer, csv } =
+      copies.find((copy) => copy.writer.wideRows > 1) ?? copies.find((copy) => copy.writer.hasCells) ?? copies[0];
+    const others = listed(sheets.filter((other) => other !== sheet).map(({ name }) => name));
+    if (others) job.note(`${file.name}: reading the sheet ${sheet.name} (--sheet names another: ${others})`);
+    if (writer.uncomputed > 0) {
+      const formulas = count(writer.uncomputed, 'formula');
+      job.warn(`${file.name}: null stands for ${formulas} with no saved result; open the workbook and save it`);
+    }
+    return csv;
   });
 }

@@ -30,6 +30,7 @@ with zipfile.ZipFile(here / "pandas.zip", "w", zipfile.ZIP_DEFLATED) as archive:
 
 book = openpyxl.Workbook()
 book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
+book.active["A1"] = "Exported from the shop"
 sheet = book.create_sheet("Orders")
 sheet["B1"] = "Orders, May 2024"
 for row, values in enumerate([list(frame.columns), *frame.astype(object).where(frame.notna(), None).values], 3):
