@@ -7,7 +7,7 @@ export default defineConfig(
   js.configs.recommended,
   typescript.configs.recommended,
   {
-    files: ['{bin,lib,bench,scripts}/**/*.{ts,js}'],
+    files: ['{bin,lib,bench,examples,scripts}/**/*.{ts,js}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

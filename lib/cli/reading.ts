@@ -18,9 +18,9 @@ const PLAIN = [
   'fileFormat',
   'sheet',
 ] as const;
-const LISTS = ['entity', 'columns', 'type'] as const;
+type FlagName = (typeof PLAIN)[number] | 'entity' | 'columns' | 'type';
 
-export type ReadingFlags = Partial<Readonly<Record<(typeof PLAIN | typeof LISTS)[number], readonly string[]>>> & {
+export type ReadingFlags = Partial<Readonly<Record<FlagName, readonly string[]>>> & {
   readonly header: boolean;
   readonly skipBadRows?: boolean;
 };
@@ -65,13 +65,13 @@ export function onlyOne(flag: string, values: readonly string[]): string | undef
 
 /** The options that are given for one of the owners, or with no owner. */
 export function optionsFor(owner: string | undefined, owners: readonly string[], flags: ReadingFlags): EventOptions {
-  const values = (name: keyof typeof flags & ((typeof PLAIN)[number] | (typeof LISTS)[number])): string[] =>
+  const values = (name: FlagName): string[] =>
     (flags[name] ?? []).flatMap((text) => {
       const [found, value] =
         name === 'type' && text.split('=').length < 3 ? [undefined, text] : splitOwner(text, owners);
       return found === owner ? [value] : [];
     });
-  const one = (name: Parameters<typeof values>[0]): string | undefined =>
+  const one = (name: FlagName): string | undefined =>
     onlyOne(`--${name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`, values(name));
   const [entity, columns] = [one('entity'), one('columns')];
   const types = values('type').map((text) => {

@@ -1,7 +1,7 @@
 /** Syntax to typed expressions: resolves names, picks signatures, and says what is wrong and where. */
 import { converter } from '../core/convert.ts';
 import { fail, quoted, type Place, type ProblemCode } from '../core/errors.ts';
-import { findByName, nearest, suggest } from '../core/names.ts';
+import { findByName, listed, nearest, suggest } from '../core/names.ts';
 import { TIME_COLUMN } from '../core/stream.ts';
 import {
   BOOL,
@@ -131,15 +131,21 @@ class Checker {
       this.fail('type', span, `${quoted(name)} is ${binding.role}, which may not appear inside an aggregate`, hint);
     }
     if (this.enclosing) {
-      const source = nearest(name, this.scope.sourceNames);
-      const hint = column ?? (source && spellName(source));
-      const general = `write source.column; ${suggest('', this.scope.sourceNames, 'sources')}`;
-      this.fail('unknown-name', span, `unknown name ${quoted(name)}`, hint ? `did you mean ${hint}?` : general);
+      const hint = column ? `did you mean ${column}?` : this.sourceHint(name, 'write source or source.column; ');
+      this.fail('unknown-name', span, `unknown name ${quoted(name)}`, hint);
     }
     const hint = column
       ? `an event's column needs an aggregate, as in LAST(${column}) OVER ALL`
       : suggest(name, this.scope.bindingNames().map(spellName), 'spine columns and earlier features');
     return this.fail('unknown-name', span, `unknown name ${quoted(name)}`, hint);
+  }
+
+  private sourceHint(name: string, advice = ''): string {
+    const { sourceNames } = this.scope;
+    if (sourceNames.length === 0) return 'there are no sources: give a file with --events, or store it with ingest';
+    const match = nearest(name, sourceNames);
+    if (match !== undefined) return `did you mean ${spellName(match)}?`;
+    return `${advice}the sources are ${listed(sourceNames.map(spellName))}`;
   }
 
   private member(node: Extract<Syntax, { kind: 'member' }>): Checked {
@@ -160,11 +166,8 @@ class Checker {
         const hint = `for its latest value, write LAST(${this.text.slice(node.span.start, node.span.end)}) OVER ALL`;
         this.fail('type', node.span, `a column of the source ${quoted(source.name)} needs an aggregate`, hint);
       }
-      const { sourceNames } = this.scope;
-      let hint = suggest(object.name, sourceNames.map(spellName), 'sources');
-      if (sourceNames.length === 0) hint = 'name a file with --events, or store it with hindcast ingest';
-      if (!this.enclosing && this.scope.binding(member.name))
-        hint = `write a spine column alone: ${spellName(member.name)}`;
+      const inSpine = !this.enclosing && this.scope.binding(member.name);
+      const hint = inSpine ? `write a spine column alone: ${spellName(member.name)}` : this.sourceHint(object.name);
       this.fail('unknown-name', object.span, `unknown source ${quoted(object.name)}`, hint);
     }
     const value = this.check(object);
@@ -184,7 +187,7 @@ class Checker {
     const names = fields.map((field) => field.name);
     const match = nearest(name, names);
     const hint =
-      match === undefined ? suggest('', names.map(spellName), 'columns') : `did you mean ${spellName(match)}?`;
+      match === undefined ? `the columns are ${listed(names.map(spellName))}` : `did you mean ${spellName(match)}?`;
     return this.fail('unknown-name', span, `${owner} has no column ${quoted(name)}`, hint);
   }
 

@@ -1,11 +1,11 @@
 /** Puts encoded sections together as the bytes of one result. */
-import { nullColumn } from '../core/column.ts';
 import { fail, quoted } from '../core/errors.ts';
 import type { Field } from '../core/types.ts';
 import type { SpineOrigin } from '../engine/sections.ts';
 import type { Spine } from '../files/spine.ts';
 import { ParquetAssembler } from '../parquet/assembler.ts';
-import { encodeColumns, planCarrying, resultSchema } from './parquet.ts';
+import { planCarrying } from './carry.ts';
+import { emptyGroup, resultSchema } from './parquet.ts';
 import type { Encoding, Rendered } from './render.ts';
 import { layOut, tableHeader, tableRows, type TableColumn } from './table.ts';
 import { csvHeader } from './text.ts';
@@ -101,10 +101,7 @@ async function parquetEncoder({ fields, spine, origins, provenance }: Shape): Pr
     start: () => [assembler.start()],
     add: ({ groups = [] }) => groups.flatMap((group) => assembler.add(group)),
     finish() {
-      if (origins.length === 0) {
-        const columns = new Map(fields.map(({ name, type }) => [name, nullColumn(type, 0)]));
-        assembler.add({ rows: 0, columns: encodeColumns({ length: 0, columns }) });
-      }
+      if (origins.length === 0) assembler.add(emptyGroup(fields, carried));
       return [assembler.finish(new Map([resultSchema(fields, carried), ['hindcast', provenance]]))];
     },
   };

@@ -6,7 +6,8 @@ import type { Section, SpineOrigin } from '../engine/sections.ts';
 import type { EncodedGroup } from '../parquet/assembler.ts';
 import type { InputColumn } from '../plan/plan.ts';
 import { defineTask } from '../runtime/task.ts';
-import { encodeSection, type Carried } from './parquet.ts';
+import type { Carried } from './carry.ts';
+import { encodeSection } from './parquet.ts';
 import { tableCells } from './table.ts';
 import { csvRows, jsonRows } from './text.ts';
 
@@ -38,7 +39,7 @@ export interface Rendered {
 
 export const renderSection = defineTask('render section', async (render: Render): Promise<Rendered> => {
   const { section, finishing, output, encoding, preview } = render;
-  const carried = new Set(encoding.format === 'parquet' ? encoding.carried?.names : []);
+  const carried = new Set(encoding.format === 'parquet' ? encoding.carried?.columns.map(({ name }) => name) : []);
   const needed = preview > 0 ? output : output.filter(({ field }) => !carried.has(field.name));
   const { batch, gaps } = await finishSection(section, finishing, needed);
   const common = { gaps, preview: preview > 0 ? tableCells(sliceRows(batch, 0, preview)) : undefined };

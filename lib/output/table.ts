@@ -11,7 +11,7 @@ const MOST_CHARACTERS = 48;
 function widthOf(text: string): number {
   if (/^[ -~]*$/.test(text)) return text.length;
   const wide = text.match(/[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{1f300}-\u{3ffff}]/gu);
-  return [...text.replace(/[\u0300-\u036f\u200b-\u200d\ufe0f]/g, '')].length + (wide?.length ?? 0);
+  return [...text.replace(/\p{Mn}|\p{Cf}/gu, '')].length + (wide?.length ?? 0);
 }
 
 function shortened(text: string): string {

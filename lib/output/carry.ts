@@ -1,0 +1,84 @@
+/**
+ * A Parquet spine's columns reach a Parquet result without passing through our own types, so that an int32, a date or
+ * a nanosecond timestamp stays what it was.
+ */
+import { isDeepStrictEqual } from 'node:util';
+import { decodeSchema, encodeSchema } from '../arrow/types.ts';
+import type { SpineOrigin } from '../engine/sections.ts';
+import { isStoredAs, type Spine } from '../files/spine.ts';
+import { assemble, type EncodedColumn, type EncodedGroup } from '../parquet/assembler.ts';
+import { ELEMENT, leavesOf, type ColumnSchema, type Footer } from '../parquet/footer.ts';
+import { plainField, schemaMetadata } from '../parquet/hints.ts';
+import { arrowSchemaOf, decoding, loadGroup, readFooter, type ParquetSplit } from '../parquet/reader.ts';
+import { numberAt } from '../parquet/thrift.ts';
+import { encodeTable } from '../parquet/writer.ts';
+
+/** The spine's columns that are carried over. */
+export interface Carried {
+  readonly columns: readonly ColumnSchema[];
+  /** Their Arrow schema. */
+  readonly schema: Uint8Array;
+  /** Their bytes are copied. Otherwise, since sections cut across row groups, they are decoded and encoded again. */
+  readonly copied: boolean;
+}
+
+const [INT96, FIXED_BYTES] = [3, 7];
+
+const positionsIn = ({ columns }: Pick<Footer, 'columns'>): Map<string, number> =>
+  new Map(columns.map(({ name }, index) => [name, index]));
+
+export async function planCarrying(spine: Spine, origins: readonly SpineOrigin[]): Promise<Carried | undefined> {
+  const perFile = [...new Map(spine.splits.map((split) => [split.file, split])).values()];
+  const sources = perFile.map(({ source }) => source);
+  if (!sources.every((source) => source.format === 'parquet')) return undefined;
+  // A spine with no rows has no split to tell its format by.
+  const footer = await (sources.length > 0
+    ? readFooter(sources[0].file)
+    : readFooter(spine.files[0].ref).catch(() => undefined));
+  if (!footer) return undefined;
+  const [own, others] = [positionsIn(footer), sources.map(positionsIn)];
+  const indices = spine.fields.flatMap((field) => {
+    const index = own.get(field.name) ?? -1;
+    const alike = (source: ParquetSplit, file: number): boolean =>
+      isStoredAs(perFile[file], field) &&
+      isDeepStrictEqual(source.columns[others[file].get(field.name) ?? -1], footer.columns[index]);
+    return index >= 0 && sources.every(alike) ? [index] : [];
+  });
+  if (indices.length === 0) return undefined;
+  const copied = origins.every(
+    ({ split, from, to }) => to - from === split.rows && (split.source as ParquetSplit).offset === undefined,
+  );
+  const arrowFields = decodeSchema(arrowSchemaOf(footer));
+  const columns = indices.map((index) => footer.columns[index]);
+  const fields = indices.map((index, at) => {
+    // Spark's timestamps would be decoded as nanoseconds, which end in 2262.
+    const legacy = leavesOf(columns[at]).some((leaf) => numberAt(leaf, ELEMENT.type) === INT96);
+    return legacy && !copied ? plainField(arrowFields[index], columns[at]) : arrowFields[index];
+  });
+  return { columns, schema: encodeSchema(fields), copied };
+}
+
+/** The carried columns of a section's rows, as one or more row groups. */
+export function carry({ split, from, to }: SpineOrigin, { columns, schema, copied }: Carried): Promise<EncodedGroup[]> {
+  const source = split.source as ParquetSplit;
+  const positions = positionsIn(source);
+  const indices = columns.map(({ name }) => positions.get(name) as number);
+  return decoding(source.file, async () => {
+    const groups: EncodedGroup[] = [];
+    for (const group of source.groups) groups.push(await loadGroup(source, group, indices));
+    if (copied) return groups;
+    const file = assemble(groups, new Map([schemaMetadata(decodeSchema(schema))]));
+    const options = { offset: (source.offset ?? 0) + from, limit: to - from, batchSize: to - from };
+    const { rows, columns: encoded } = encodeTable((codec) => codec.readParquet(file, options));
+    return [{ rows, columns: encoded.map((column, index) => annotated(column, columns[index])) }];
+  });
+}
+
+/** The codec forgets that sixteen bytes were a UUID. */
+function annotated(column: EncodedColumn, original: ColumnSchema): EncodedColumn {
+  const [element, old] = [column.elements[0], original.elements[0]];
+  const same = [ELEMENT.type, ELEMENT.length, ELEMENT.repetition].every(
+    (id) => numberAt(element, id) === numberAt(old, id),
+  );
+  return same && numberAt(old, ELEMENT.type) === FIXED_BYTES ? { ...column, elements: original.elements } : column;
+}
