@@ -4,7 +4,7 @@ import type { DataType } from '../core/types.ts';
 import type { ParquetSplit } from '../parquet/reader.ts';
 import type { FileRef } from '../runtime/file.ts';
 import type { DecimalMark, ReadOptions } from './options.ts';
-import type { Dialect } from './text/layout.ts';
+import type { Dialect } from './text/dialect.ts';
 import type { Profile } from './text/profile.ts';
 import type { TimeReading } from './times/reading.ts';
 

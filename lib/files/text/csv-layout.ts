@@ -5,7 +5,7 @@ import { separatorNamed, type ReadOptions } from '../options.ts';
 import { LINE_FEED, RETURN } from './cells.ts';
 import { findHeader, usualWidth, type Facts, type Row } from './csv-header.ts';
 import { CsvScanner } from './csv-records.ts';
-import type { Head, Layout } from './layout.ts';
+import type { Head, Layout } from './dialect.ts';
 import { ANY_TIME, classifier } from './profile.ts';
 
 const SAMPLE_ROWS = 60;

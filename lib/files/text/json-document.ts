@@ -3,9 +3,10 @@ import { readRange, type FileRef } from '../../runtime/file.ts';
 import type { Job } from '../../runtime/job.ts';
 import { spool } from '../fetch.ts';
 import { asBuffer } from './cells.ts';
+import type { Layout } from './dialect.ts';
 import { END, INVALID, JsonScanner, OPEN_LIST, OPEN_OBJECT, TOO_DEEP } from './json-scanner.ts';
 import { eachItem, eachMember } from './json-values.ts';
-import { HEAD_BYTES, type Layout } from './layout.ts';
+import { HEAD_BYTES } from './layout.ts';
 
 /** Such a document is held in memory while its table is found. */
 const MOST_DOCUMENT_BYTES = 2 ** 28;

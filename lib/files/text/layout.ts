@@ -1,4 +1,4 @@
-/** Where the records of a text file lie, and how they are written. */
+/** Finds a text file's layout, from its first and last bytes. */
 import { fail } from '../../core/errors.ts';
 import { fileSize, readRange, type FileRef } from '../../runtime/file.ts';
 import { extensionOf } from '../formats.ts';
@@ -6,28 +6,8 @@ import { MAX_LINE_BYTES } from '../limits.ts';
 import type { ReadOptions } from '../options.ts';
 import { asBuffer, LINE_FEED, RETURN, SPACE, TAB } from './cells.ts';
 import { csvLayout } from './csv-layout.ts';
-import type { CsvDialect } from './csv-records.ts';
+import type { Head, Layout } from './dialect.ts';
 import { countLines } from './encoding.ts';
-import type { JsonDialect } from './json-records.ts';
-
-export type Dialect = CsvDialect | JsonDialect;
-
-export interface Layout {
-  readonly dialect: Dialect;
-  /** The bytes that hold the records, and the number of their first line. */
-  readonly start: number;
-  readonly end: number;
-  readonly line: number;
-  /** What was inferred, as it is told to the user and as options. */
-  readonly notes: readonly string[];
-  readonly inferred: ReadOptions;
-}
-
-/** The first bytes of a file's content. */
-export interface Head extends Pick<Layout, 'start' | 'end' | 'line'> {
-  readonly file: FileRef;
-  readonly bytes: Buffer;
-}
 
 export const HEAD_BYTES = 2 ** 16;
 const TAIL_BYTES = 4096;

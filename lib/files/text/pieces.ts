@@ -7,7 +7,7 @@ import { asBuffer, LINE_FEED, RETURN, type Extent, type Records } from './cells.
 import { scanCsv } from './csv-records.ts';
 import { wholeCharacters } from './encoding.ts';
 import { scanJson } from './json-records.ts';
-import type { Dialect } from './layout.ts';
+import type { Dialect } from './dialect.ts';
 import { ACCENT_BYTE, classifier, noteDecomposed, profileCells, type Profile } from './profile.ts';
 
 export interface Stretch {

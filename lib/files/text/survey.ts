@@ -10,10 +10,11 @@ import { failOnLength, failOnWidth, MAX_COLUMNS, MAX_JSON_DEPTH } from '../limit
 import type { DecimalMark, ReadOptions } from '../options.ts';
 import type { Contents, TextSplit } from '../split.ts';
 import { asBuffer } from './cells.ts';
+import type { Layout } from './dialect.ts';
 import { defaultName } from './csv-layout.ts';
 import { checkWestern, encodingOf, transcode, WESTERN } from './encoding.ts';
 import { tableInDocument } from './json-document.ts';
-import { HEAD_BYTES, layoutOf, type Layout } from './layout.ts';
+import { HEAD_BYTES, layoutOf } from './layout.ts';
 import { scanStretch, type Scanned, type Stretch } from './pieces.ts';
 import { emptyProfile, mergeProfile, type Profile } from './profile.ts';
 
