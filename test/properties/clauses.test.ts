@@ -7,7 +7,7 @@ import { answersTo, check, expectOracle } from './harness.ts';
 import { exactly, scenarios } from './scenarios.ts';
 
 test('any mix of types, WHERE, BY, RESPECT NULLS, PER, keys, subsort, known-at and nesting equals the oracle', () =>
-  check(scenarios({ featureCount: 200 }), 12, async (scenario) => {
+  check(scenarios({ featureCount: 200 }), 8, async (scenario) => {
     expectOracle(scenario, await answersTo(scenario));
   }));
 

@@ -7,7 +7,7 @@ import { Instant } from '../oracle/values.ts';
 import { edgesOf } from '../oracle/windows.ts';
 import { CALENDAR_UNITS, column, counts, lengths, parametersOf, steps, weeks, wholeEvent } from './features.ts';
 import { answersTo, check, expectOracle } from './harness.ts';
-import { SETTINGS, sources, spines } from './scenarios.ts';
+import { exactly, SETTINGS, sources, spines } from './scenarios.ts';
 import { featureText } from './spelling.ts';
 
 const cross = (first, ...rest) =>
@@ -143,9 +143,36 @@ test.for([
   ).toEqual([]);
 });
 
+/** Lists a window's events. */
+const CONTENTS = { name: 'FIRST_K', parameter: 1000, argument: column('sale', 'serial') };
+
 test.for(SETTINGS)('every window holds the right events, in the right order, around a change in $zone', (setting) => {
-  const contents = fc.constant([{ name: 'FIRST_K', parameter: 1000, argument: column('sale', 'serial') }]);
-  return check(crossProducts(setting, fc.record(SIZES), contents), 2, async (scenario) => {
+  return check(crossProducts(setting, fc.record(SIZES), fc.constant([CONTENTS])), 2, async (scenario) => {
+    expectOracle(scenario, await answersTo(scenario));
+  });
+});
+
+// On so short a scale, the gaps between events, and the delays before they are known, also land on every limit.
+test('every window holds the right events when all lengths are a few microseconds', () => {
+  const span = fc.integer({ min: 1, max: 4 });
+  const time = fc.integer({ min: -20, max: 20 }).map((micros) => new Instant(micros));
+  const user = fc.constantFrom('ann', 'ann', 'bob');
+  const cases = fc.record({
+    sizes: fc.record({ length: span, gap: span, count: span, offset: span, hop: span, every: span, week: weeks }),
+    spine: exactly(20, fc.record({ user, at: time })),
+    events: exactly(40, fc.record({ user, at: time, delay: fc.integer({ min: -2, max: 6 }) })),
+    knownAt: fc.constantFrom(undefined, 'known', 'known'),
+  });
+  return check(cases, 12, async ({ sizes, spine, events, knownAt }) => {
+    const rows = events.map(({ user, at, delay }, index) => ({
+      user,
+      at,
+      known: new Instant(at.micros + delay),
+      serial: BigInt(index),
+    }));
+    const windows = everyWindow(sizes).filter(({ kind }) => kind !== 'since');
+    const features = windows.map((window) => ({ source: 'sale', ...CONTENTS, window }));
+    const scenario = { spine, sources: { sale: { rows, entity: ['user'], time: 'at', knownAt } }, features };
     expectOracle(scenario, await answersTo(scenario));
   });
 });

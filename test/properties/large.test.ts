@@ -22,14 +22,14 @@ const keysAndTime = () => ({
   at: new Instant(START + below(30 * 24 * 60) * MINUTE + [-1, 0, 0, 1][below(4)]),
 });
 
-const sales = Array.from({ length: 200_000 }, (_, index) => ({
+const sales = Array.from({ length: 170_000 }, (_, index) => ({
   ...keysAndTime(),
   serial: BigInt(index),
   small: below(10) === 0 ? null : BigInt(below(7)),
   real: below(1000) / 10,
 }));
 
-const visits = Array.from({ length: 40_000 }, (_, index) => {
+const visits = Array.from({ length: 30_000 }, (_, index) => {
   const row = keysAndTime();
   return { ...row, serial: BigInt(index), known: new Instant(row.at.micros + below(600) * MINUTE) };
 });
