@@ -19,6 +19,18 @@ export function entryReader({ offsets, bytes }: Dictionary): (code: number) => s
   return (code) => (texts[code] ??= buffer.toString('utf8', offsets[code], offsets[code + 1]));
 }
 
+/** For short runs, where `set` would cost more to call than to run. The last word may overlap the one before. */
+export function copyBytes(from: DataView, start: number, to: DataView, at: number, length: number): void {
+  if (length < 4) {
+    for (let i = 0; i < length; i++) to.setUint8(at + i, from.getUint8(start + i));
+    return;
+  }
+  for (let i = 0; i < length - 4; i += 4) to.setInt32(at + i, from.getInt32(start + i, true), true);
+  to.setInt32(at + length - 4, from.getInt32(start + length - 4, true), true);
+}
+
+export const viewOf = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
+
 const scramble = (word: number): number => {
   const product = Math.imul(word, 0xcc9e2d51);
   return Math.imul((product << 15) | (product >>> 17), 0x1b873593);

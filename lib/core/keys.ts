@@ -105,15 +105,11 @@ export function mayEndInPointZero({ offsets, bytes }: Dictionary): boolean {
   return false;
 }
 
-/** Each row's shard: the top `bits` bits of its key's hash. A null key is in shard 0. */
-export function shardsOf({ codes, dictionary, valid }: TextColumn, bits: number): Int32Array {
-  const shards = new Int32Array(codes.length);
-  if (bits === 0) return shards;
-  const { offsets, bytes } = dictionary;
-  const byCode = new Int32Array(entryCount(dictionary));
-  for (let code = 0; code < byCode.length; code++) {
-    byCode[code] = hashBytes(bytes, offsets[code], offsets[code + 1]) >>> (32 - bits);
+/** Each key's shard: the top `bits` bits of its hash. */
+export function shardOfEntries({ offsets, bytes }: Dictionary, bits: number): Int32Array {
+  const shards = new Int32Array(offsets.length - 1);
+  for (let code = 0; code < shards.length && bits > 0; code++) {
+    shards[code] = hashBytes(bytes, offsets[code], offsets[code + 1]) >>> (32 - bits);
   }
-  for (let row = 0; row < codes.length; row++) if (valid === null || valid[row] === 1) shards[row] = byCode[codes[row]];
   return shards;
 }

@@ -142,9 +142,9 @@ class Execution {
 
     const fields = aggregates.map(({ name, type }) => ({ name, type }));
     const nextPiece = shards.map(() => 0);
-    const resultsFor = ({ starts }: Parcel): Pieces =>
+    const resultsFor = ({ counts }: Parcel): Pieces =>
       piecesOf([ROW, ...fields], results, (at) =>
-        starts[shards[at].shard] < starts[shards[at].shard + 1] ? nextPiece[at]++ : -1,
+        counts[shards[at].shard] > 0 ? nextPiece[at]++ : -1,
       );
     const sections = input.sections.map(({ origin, added }, index) => ({
       origin,

@@ -9,11 +9,11 @@ import {
   type NumberColumn,
   type TextColumn,
 } from '../core/column.ts';
-import { keyColumn, shardsOf } from '../core/keys.ts';
-import { take } from '../core/reshape.ts';
-import { groupByCode, inverse, type Grouping } from '../core/sort.ts';
+import { keyColumn } from '../core/keys.ts';
+import { take, takeInts } from '../core/reshape.ts';
 import { KEY, KNOWN, rangeOf, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
 import { INT, STRING, TIME, type Field } from '../core/types.ts';
+import { dealByKey, dealOf } from '../exchange/deal.ts';
 import { readPieces, writeParcel, type Parcel, type Pieces, type Spool } from '../exchange/exchange.ts';
 import { hasTimeOfDay } from '../lake/origins.ts';
 import type { Aggregation, Expression } from '../language/expression.ts';
@@ -27,7 +27,7 @@ import { arrange, keysOf } from './windows/timelines.ts';
 export const ROW: Field = { name: '_row', type: INT };
 export const ANCHOR_FIELDS: readonly Field[] = [{ name: KEY, type: STRING }, { name: TIME_COLUMN, type: TIME }, ROW];
 
-interface Deal {
+interface Dealing {
   readonly section: Section;
   readonly reading: Reading;
   /** Rows outside it are dropped. */
@@ -49,27 +49,28 @@ const keyOf = (parts: readonly Expression[], batch: Batch): TextColumn =>
     batch.length,
   );
 
-function deal(key: TextColumn, times: Float64Array, keep: Uint8Array | null, { range, bits }: Deal): Grouping {
-  const shards = shardsOf(key, bits);
-  const { from, to } = range;
-  for (let row = 0; row < shards.length; row++) {
-    if (times[row] < from || times[row] >= to || (keep !== null && keep[row] === 0)) shards[row] = -1;
-  }
-  return groupByCode(shards, 2 ** bits);
+/** Flags the rows to keep, or gives null for all. */
+function within(times: Float64Array, valid: Uint8Array | null, { from, to }: TimeRange): Uint8Array | null {
+  let row = 0;
+  while (row < times.length && times[row] >= from && times[row] < to) row++;
+  if (row === times.length) return valid;
+  const keep = valid?.slice() ?? new Uint8Array(times.length).fill(1);
+  for (; row < times.length; row++) if (!(times[row] >= from && times[row] < to)) keep[row] = 0;
+  return keep;
 }
 
 export const dealAnchors = defineTask(
   'deal anchors',
   async (
-    input: Deal & { readonly key: readonly Expression[] },
+    input: Dealing & { readonly key: readonly Expression[] },
   ): Promise<Dealt & { range: TimeRange; timeOfDay: boolean }> => {
     const { batch, findings } = await readSection(input.section, input.reading);
     const [key, time, { origin }] = [keyOf(input.key, batch), timeOf(batch), input.section];
-    const grouping = deal(key, time.values, time.valid, input);
+    const deal = dealByKey(key, input.bits, within(time.values, time.valid, input.range));
     const rows = numberColumn(INT, new Float64Array(sequence(batch.length)));
     const { from, to } = rangeOf(time.values, time.valid);
     return {
-      parcel: writeParcel(input.spool, [key, { ...time, valid: null }, rows], grouping),
+      parcel: writeParcel(input.spool, [key, { ...time, valid: null }, rows], deal),
       findings,
       range: { from: Math.max(from, input.range.from), to: Math.min(to, input.range.to) },
       timeOfDay: origin.kind === 'spine' && hasTimeOfDay(time, origin.split.timezone),
@@ -80,14 +81,14 @@ export const dealAnchors = defineTask(
 export const dealEvents = defineTask(
   'deal events',
   async (
-    input: Deal & { readonly rekey?: readonly Expression[]; readonly fields: readonly Field[] },
+    input: Dealing & { readonly rekey?: readonly Expression[]; readonly fields: readonly Field[] },
   ): Promise<Dealt> => {
     const { batch, findings } = await readSection(input.section, input.reading);
     const key = input.rekey ? keyOf(input.rekey, batch) : keysOf(batch);
     const known = batch.columns.get(KNOWN)?.valid ?? null;
-    const grouping = deal(key, timeOf(batch).values, bothValid(key.valid, known), input);
-    const columns = input.fields.map(({ name }) => (name === KEY ? { ...key, valid: null } : columnNamed(batch, name)));
-    return { parcel: writeParcel(input.spool, columns, grouping), findings };
+    const deal = dealByKey(key, input.bits, within(timeOf(batch).values, bothValid(key.valid, known), input.range));
+    const columns = input.fields.map(({ name }) => (name === KEY ? key : columnNamed(batch, name)));
+    return { parcel: writeParcel(input.spool, columns, deal), findings };
   },
 );
 
@@ -103,8 +104,9 @@ export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregat
   const rows = readPieces(anchors);
   const timelines = arrange(rows, readPieces(events));
   const { order } = timelines.anchors;
-  const starts = new Int32Array(anchors.pieces.length + 1);
-  anchors.pieces.forEach((piece, index) => (starts[index + 1] = starts[index] + piece.rows));
+  const owners = new Int32Array(rows.length);
+  let from = 0;
+  anchors.pieces.forEach((piece, index) => owners.fill(index, from, (from += piece.rows)));
   const columns = [take(columnNamed(rows, ROW.name), order), ...aggregateAll(aggregates, timelines)];
-  return writeParcel(spool, columns, { order: inverse(order), starts });
+  return writeParcel(spool, columns, dealOf(takeInts(owners, order), anchors.pieces.length));
 });

@@ -4,11 +4,13 @@
  */
 import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { nullColumn, type Batch, type Column } from '../core/column.ts';
+import { fail } from '../core/errors.ts';
 import { concat } from '../core/reshape.ts';
-import type { Grouping } from '../core/sort.ts';
 import type { DataType, Field } from '../core/types.ts';
 import type { Job } from '../runtime/job.ts';
-import { Packer, unpack } from './packing.ts';
+import type { Deal } from './deal.ts';
+import { padded, stripsOf } from './packing.ts';
+import { unpack } from './unpacking.ts';
 
 /** Where one step's pieces go. */
 export interface Spool {
@@ -44,9 +46,9 @@ type Store = SharedArrayBuffer | string;
 /** One writer's output. */
 export interface Parcel {
   readonly store: Store;
-  /** Piece `p` is bytes [offsets[p], offsets[p + 1]) of the store, and holds rows [starts[p], starts[p + 1]). */
+  /** Piece `p` is bytes [offsets[p], offsets[p + 1]) of the store, and holds `counts[p]` rows. */
   readonly offsets: Float64Array;
-  readonly starts: Int32Array;
+  readonly counts: Int32Array;
 }
 
 /** One reader's input. */
@@ -61,36 +63,48 @@ export interface Pieces {
   readonly rows: number;
 }
 
-const packer = new Packer();
-
-/** One piece for each group. Readers must give the columns' types in the same order. */
-export function writeParcel(spool: Spool, columns: readonly Column[], { order, starts }: Grouping): Parcel {
-  const offsets = new Float64Array(starts.length);
-  packer.flush();
-  for (let piece = 0; piece + 1 < starts.length; piece++) {
-    if (starts[piece] < starts[piece + 1]) {
-      const rows = order.subarray(starts[piece], starts[piece + 1]);
-      for (const column of columns) packer.write(column, rows);
+/** Readers must give the columns' types in the same order. */
+export function writeParcel(spool: Spool, columns: readonly Column[], deal: Deal): Parcel {
+  const { counts } = deal;
+  const strips = columns.flatMap((column) => stripsOf(column, deal));
+  const offsets = new Float64Array(counts.length + 1);
+  const starts = strips.map(() => new Int32Array(counts.length).fill(-1));
+  let size = 0;
+  for (let piece = 0; piece < counts.length; offsets[++piece] = size) {
+    for (let strip = 0; strip < strips.length && counts[piece] > 0; strip++) {
+      starts[strip][piece] = size;
+      size += padded(strips[strip].size(piece));
     }
-    offsets[piece + 1] = packer.size;
   }
-  const { store, position } = keep(spool, packer.flush());
-  return { store, offsets: offsets.map((offset) => offset + position), starts };
+  if (size >= 2 ** 31) {
+    fail('limit', 'a batch of rows, or the results of one shard, would take more than 2 GB', {
+      hint: 'ask for fewer features or spine rows at once, or save the file with smaller row groups',
+    });
+  }
+  const { store, position } = keep(spool, size, (buffer) => {
+    const out = { bytes: new Uint8Array(buffer), ints: new Int32Array(buffer), floats: new Float64Array(buffer) };
+    strips.forEach((strip, index) => strip.write(out, starts[index]));
+  });
+  return { store, offsets: offsets.map((offset) => offset + position), counts };
 }
 
-function keep({ path, budget, held }: Spool, bytes: Uint8Array): { store: Store; position: number } {
-  const size = BigInt(bytes.length);
-  if (Atomics.sub(budget, 0, size) >= size) {
-    Atomics.add(held, IN_MEMORY, size);
-    const store = new SharedArrayBuffer(bytes.length);
-    new Uint8Array(store).set(bytes);
+/** Spilled parcels are packed here, which spares the system zeroing fresh pages for each. */
+let scratch = new ArrayBuffer(0);
+
+function keep({ path, budget, held }: Spool, size: number, fill: (buffer: ArrayBufferLike) => void): { store: Store; position: number } {
+  if (Atomics.sub(budget, 0, BigInt(size)) >= size) {
+    Atomics.add(held, IN_MEMORY, BigInt(size));
+    const store = new SharedArrayBuffer(size);
+    fill(store);
     return { store, position: 0 };
   }
-  Atomics.add(budget, 0, size);
-  const position = Number(Atomics.add(held, IN_FILE, size));
+  Atomics.add(budget, 0, BigInt(size));
+  if (scratch.byteLength < size) scratch = new ArrayBuffer(Math.min(2 ** 31 - 8, padded(size * 1.25)));
+  fill(scratch);
+  const position = Number(Atomics.add(held, IN_FILE, BigInt(size)));
   const file = openSync(path, constants.O_WRONLY | constants.O_CREAT, 0o600);
   try {
-    for (let done = 0; done < bytes.length;) done += writeSync(file, bytes, done, bytes.length - done, position + done);
+    for (let done = 0; done < size;) done += writeSync(file, new Uint8Array(scratch), done, size - done, position + done);
   } finally {
     closeSync(file);
   }
@@ -104,9 +118,9 @@ export function piecesOf(
   choose: (parcel: number) => number,
 ): Pieces {
   const pieces: Pieces['pieces'][number][] = [];
-  parcels.forEach(({ store, offsets, starts }, index) => {
+  parcels.forEach(({ store, offsets, counts }, index) => {
     const piece = choose(index);
-    const rows = piece < 0 ? 0 : starts[piece + 1] - starts[piece];
+    const rows = piece < 0 ? 0 : counts[piece];
     if (rows > 0) pieces.push({ store, offset: offsets[piece], size: offsets[piece + 1] - offsets[piece], rows });
   });
   return { fields, pieces, rows: pieces.reduce((total, { rows }) => total + rows, 0) };

@@ -1,168 +1,181 @@
-/** Rows as flat bytes that any thread can read in place. Each piece stands alone, with a dictionary of its own. */
-import { listColumn, numberColumn, structColumn, textColumn, wideColumn, isTextual } from '../core/column.ts';
+/**
+ * Rows as flat bytes that any thread can read in place. Each piece stands alone, with a dictionary of its own. A column
+ * is read once, in order, and written to all of the pieces together: several times quicker than gathering each piece.
+ */
 import type { Column, ListColumn, TextColumn } from '../core/column.ts';
-import { itemType, type DataType } from '../core/types.ts';
+import { copyBytes, entryCount, viewOf, type Dictionary } from '../core/dictionary.ts';
+import { dealOf, type Deal } from './deal.ts';
 
-const [HAS_NULLS, WIDE] = [1, 2];
-const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
+export interface Views {
+  readonly bytes: Uint8Array;
+  readonly ints: Int32Array;
+  readonly floats: Float64Array;
+}
 
-/** Writes into one buffer that it keeps between uses. */
-export class Packer {
-  size = 0;
-  private bytes = new Uint8Array(1 << 16);
-  private ints = new Int32Array(this.bytes.buffer);
-  private floats = new Float64Array(this.bytes.buffer);
-  /** For each entry of the dictionary being packed, its new code plus one. All zeros between calls. */
-  private recoded = new Int32Array(0);
-  private used = new Int32Array(0);
+/** One array in every piece. */
+export interface Strip {
+  /** In bytes. */
+  size(piece: number): number;
+  /** `at` holds the byte at which the strip starts in each piece, and may be changed. */
+  write(out: Views, at: Int32Array): void;
+}
 
-  /** What has been written since the last call. Valid until the next write. */
-  flush(): Uint8Array {
-    const written = this.bytes.subarray(0, this.size);
-    this.size = 0;
-    return written;
-  }
+export const [HAS_NULLS, WIDE] = [1, 2];
+export const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
-  write(column: Column, rows: Int32Array): void {
-    const { valid } = column;
-    this.pair(rows.length, (valid ? HAS_NULLS : 0) | (column.layout === 'wide' ? WIDE : 0));
-    if (valid) this.flags(valid, rows);
-    switch (column.layout) {
-      case 'number':
-        return this.numbers(column.values, rows);
-      case 'wide':
-        return this.wide(column.values, rows);
-      case 'text':
-        return this.texts(column, rows);
-      case 'list':
-        return this.lists(column, rows);
-      case 'struct':
-        return column.fields.forEach((field) => this.write(field, rows));
-    }
-  }
-
-  /** Makes room, and says at which byte it starts. */
-  private reserve(length: number): number {
-    const start = this.size;
-    this.size += padded(length);
-    if (this.size > this.bytes.length) {
-      const bytes = new Uint8Array(padded(this.size * 1.5));
-      bytes.set(this.bytes.subarray(0, start));
-      [this.bytes, this.ints, this.floats] = [bytes, new Int32Array(bytes.buffer), new Float64Array(bytes.buffer)];
-    }
-    return start;
-  }
-
-  private pair(first: number, second: number): void {
-    const at = this.reserve(8) >>> 2;
-    this.ints[at] = first;
-    this.ints[at + 1] = second;
-  }
-
-  private flags(valid: Uint8Array, rows: Int32Array): void {
-    const at = this.reserve(rows.length);
-    const { bytes } = this;
-    for (let i = 0; i < rows.length; i++) bytes[at + i] = valid[rows[i]];
-  }
-
-  private numbers(values: Float64Array, rows: Int32Array): void {
-    const at = this.reserve(rows.length * 8) >>> 3;
-    const { floats } = this;
-    for (let i = 0; i < rows.length; i++) floats[at + i] = values[rows[i]];
-  }
-
-  private wide(values: BigInt64Array, rows: Int32Array): void {
-    const at = this.reserve(rows.length * 8) >>> 2;
-    const [{ ints }, halves] = [this, new Int32Array(values.buffer, values.byteOffset, values.length * 2)];
-    for (let i = 0; i < rows.length; i++) {
-      ints[at + 2 * i] = halves[2 * rows[i]];
-      ints[at + 2 * i + 1] = halves[2 * rows[i] + 1];
-    }
-  }
-
-  private texts({ codes, dictionary: { offsets, bytes }, valid }: TextColumn, rows: Int32Array): void {
-    if (this.recoded.length < offsets.length) {
-      this.recoded = new Int32Array(offsets.length * 2);
-      this.used = new Int32Array(offsets.length * 2);
-    }
-    const at = this.reserve(rows.length * 4) >>> 2;
-    const { recoded, used, ints } = this;
-    let entries = 0;
-    let size = 0;
-    for (let i = 0; i < rows.length; i++) {
-      if (valid !== null && valid[rows[i]] === 0) {
-        ints[at + i] = 0;
-        continue;
-      }
-      const code = codes[rows[i]];
-      if (recoded[code] === 0) {
-        used[entries] = code;
-        recoded[code] = ++entries;
-        size += offsets[code + 1] - offsets[code];
-      }
-      ints[at + i] = recoded[code] - 1;
-    }
-    for (let entry = 0; entry < entries; entry++) recoded[used[entry]] = 0;
-    this.pair(entries, size);
-    this.entries(offsets, bytes, entries, size);
-  }
-
-  private entries(offsets: Int32Array, source: Uint8Array, entries: number, size: number): void {
-    const offsetsAt = this.reserve((entries + 1) * 4) >>> 2;
-    const start = this.reserve(size);
-    const { used, ints, bytes } = this;
-    let at = start;
-    ints[offsetsAt] = 0;
-    for (let entry = 0; entry < entries; entry++) {
-      const end = offsets[used[entry] + 1];
-      for (let from = offsets[used[entry]]; from < end; from++) bytes[at++] = source[from];
-      ints[offsetsAt + entry + 1] = at - start;
-    }
-  }
-
-  private lists({ offsets, items, valid }: ListColumn, rows: Int32Array): void {
-    const at = this.reserve((rows.length + 1) * 4) >>> 2;
-    const { ints } = this;
-    ints[at] = 0;
-    for (let i = 0; i < rows.length; i++) {
-      ints[at + i + 1] = ints[at + i] + (valid?.[rows[i]] === 0 ? 0 : offsets[rows[i] + 1] - offsets[rows[i]]);
-    }
-    const picked = new Int32Array(ints[at + rows.length]);
-    for (let i = 0; i < rows.length; i++) {
-      for (let to = ints[at + i], from = offsets[rows[i]]; to < ints[at + i + 1]; to++) picked[to] = from++;
-    }
-    this.write(items, picked);
+export function stripsOf(column: Column, deal: Deal): Strip[] {
+  const { pieces, counts } = deal;
+  const { valid } = column;
+  const flags = (valid ? HAS_NULLS : 0) | (column.layout === 'wide' ? WIDE : 0);
+  const head = [pair((piece) => [counts[piece], flags])];
+  if (valid) head.push({ size: (piece) => counts[piece], write: ({ bytes }, at) => dealFlags(valid, pieces, bytes, at) });
+  const size = (piece: number): number => 8 * counts[piece];
+  switch (column.layout) {
+    case 'number':
+      return [...head, { size, write: ({ floats }, at) => dealFloats(column.values, pieces, floats, at) }];
+    case 'wide':
+      return [...head, { size, write: ({ ints }, at) => dealWide(column.values, pieces, ints, at) }];
+    case 'text':
+      return [...head, ...textStrips(column, deal)];
+    case 'list':
+      return [...head, ...listStrips(column, deal)];
+    case 'struct':
+      return [...head, ...column.fields.flatMap((field) => stripsOf(field, deal))];
   }
 }
 
-/** Views of the columns that were written one after another at `offset`. */
-export function unpack(buffer: ArrayBufferLike, offset: number, types: readonly DataType[]): Column[] {
-  const header = new DataView(buffer);
-  let at = offset;
-  const next = (length: number): number => (at += padded(length)) - padded(length);
-  const read = (type: DataType): Column => {
-    const length = header.getInt32(at, true);
-    const flags = header.getInt32(next(8) + 4, true);
-    const valid = flags & HAS_NULLS ? new Uint8Array(buffer, next(length), length) : null;
-    if (isTextual(type)) {
-      const codes = new Int32Array(buffer, next(length * 4), length);
-      const entries = header.getInt32(at, true) + 1;
-      const size = header.getInt32(next(8) + 4, true);
-      const offsets = new Int32Array(buffer, next(entries * 4), entries);
-      return textColumn(type, codes, { offsets, bytes: new Uint8Array(buffer, next(size), size) }, valid);
+/** An empty piece is not written, and starts at -1. */
+function eachPiece(at: Int32Array, visit: (start: number, piece: number) => void): void {
+  for (let piece = 0; piece < at.length; piece++) if (at[piece] >= 0) visit(at[piece], piece);
+}
+
+function pair(values: (piece: number) => [number, number]): Strip {
+  const write: Strip['write'] = ({ ints }, at) =>
+    eachPiece(at, (start, piece) => ([ints[start >> 2], ints[(start >> 2) + 1]] = values(piece)));
+  return { size: () => 8, write };
+}
+
+function dealFlags(flags: Uint8Array, pieces: Int32Array, out: Uint8Array, at: Int32Array): void {
+  for (let row = 0; row < pieces.length; row++) if (pieces[row] >= 0) out[at[pieces[row]]++] = flags[row];
+}
+
+function dealFloats(values: Float64Array, pieces: Int32Array, out: Float64Array, at: Int32Array): void {
+  for (let row = 0; row < pieces.length; row++) {
+    const piece = pieces[row];
+    if (piece < 0) continue;
+    out[at[piece] >> 3] = values[row];
+    at[piece] += 8;
+  }
+}
+
+function dealWide(values: BigInt64Array, pieces: Int32Array, out: Int32Array, at: Int32Array): void {
+  const halves = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
+  for (let row = 0; row < pieces.length; row++) {
+    const piece = pieces[row];
+    if (piece < 0) continue;
+    out[at[piece] >> 2] = halves[2 * row];
+    out[(at[piece] >> 2) + 1] = halves[2 * row + 1];
+    at[piece] += 8;
+  }
+}
+
+/** `recode`, if given, maps each value. */
+function intStrip(values: Int32Array, { pieces, counts }: Deal, recode: Int32Array | null = null): Strip {
+  return { size: (piece) => 4 * counts[piece], write: ({ ints }, at) => dealInts(values, recode, pieces, ints, at) };
+}
+
+function dealInts(values: Int32Array, recode: Int32Array | null, pieces: Int32Array, out: Int32Array, at: Int32Array): void {
+  for (let row = 0; row < pieces.length; row++) {
+    const piece = pieces[row];
+    if (piece < 0) continue;
+    out[at[piece] >> 2] = recode === null ? values[row] : recode[values[row]];
+    at[piece] += 4;
+  }
+}
+
+/** Each piece's running totals of its rows' lengths, from 0. */
+function offsetStrip(lengths: Int32Array, { pieces, counts }: Deal): Strip {
+  const write: Strip['write'] = ({ ints }, at) => {
+    eachPiece(at, (start) => (ints[start >> 2] = 0));
+    for (let row = 0; row < pieces.length; row++) {
+      const piece = pieces[row];
+      if (piece < 0 || at[piece] < 0) continue;
+      ints[(at[piece] >> 2) + 1] = ints[at[piece] >> 2] + lengths[row];
+      at[piece] += 4;
     }
-    if (type.kind === 'list' || type.kind === 'map') {
-      return listColumn(type, new Int32Array(buffer, next((length + 1) * 4), length + 1), read(itemType(type)), valid);
-    }
-    if (type.kind === 'struct')
-      return structColumn(
-        type,
-        length,
-        type.fields.map((field) => read(field.type)),
-        valid,
-      );
-    if (flags & WIDE) return wideColumn(type, new BigInt64Array(buffer, next(length * 8), length), valid);
-    return numberColumn(type, new Float64Array(buffer, next(length * 8), length), valid);
   };
-  return types.map(read);
+  return { size: (piece) => 4 * (counts[piece] + 1), write };
+}
+
+function listStrips({ offsets, items, valid }: ListColumn, deal: Deal): Strip[] {
+  const { pieces, counts } = deal;
+  const [lengths, itemPieces] = [new Int32Array(pieces.length), new Int32Array(items.length).fill(-1)];
+  for (let row = 0; row < pieces.length; row++) {
+    if (valid !== null && valid[row] === 0) continue;
+    lengths[row] = offsets[row + 1] - offsets[row];
+    for (let item = offsets[row]; item < offsets[row + 1]; item++) itemPieces[item] = pieces[row];
+  }
+  return [offsetStrip(lengths, deal), ...stripsOf(items, dealOf(itemPieces, counts.length))];
+}
+
+/** A piece gets the entries that are dealt to it; or the whole dictionary; or an entry for each row, if that is less. */
+function textStrips(column: TextColumn, deal: Deal): Strip[] {
+  const { codes, dictionary, valid } = column;
+  const { offsets, bytes } = dictionary;
+  const [entries, first] = [entryCount(dictionary), offsets[0]];
+  if (deal.by?.column === column && entries <= 2 * deal.counts.reduce((a, b) => a + b, 0)) {
+    const entryDeal = dealOf(deal.by.entries, deal.counts.length);
+    return [intStrip(codes, deal, placesIn(entryDeal)), ...entryStrips(dictionary, offsets, lengthsOf(offsets), entryDeal)];
+  }
+  if (entries * deal.counts.filter((count) => count > 0).length <= codes.length) {
+    const [size, rebased] = [offsets[entries] - first, offsets.map((offset) => offset - first)];
+    return [
+      intStrip(codes, deal),
+      pair(() => [entries, size]),
+      { size: () => rebased.byteLength, write: ({ ints }, at) => eachPiece(at, (start) => ints.set(rebased, start >> 2)) },
+      { size: () => size, write: (out, at) => eachPiece(at, (start) => out.bytes.set(bytes.subarray(first, first + size), start)) },
+    ];
+  }
+  const [starts, lengths] = [new Int32Array(codes.length), new Int32Array(codes.length)];
+  for (let row = 0; row < codes.length; row++) {
+    if (valid !== null && valid[row] === 0) continue;
+    starts[row] = offsets[codes[row]];
+    lengths[row] = offsets[codes[row] + 1] - starts[row];
+  }
+  return [intStrip(placesIn(deal), deal), ...entryStrips(dictionary, starts, lengths, deal)];
+}
+
+function lengthsOf(offsets: Int32Array): Int32Array {
+  const lengths = new Int32Array(offsets.length - 1);
+  for (let entry = 0; entry < lengths.length; entry++) lengths[entry] = offsets[entry + 1] - offsets[entry];
+  return lengths;
+}
+
+/** Each row's position in its piece. */
+function placesIn({ pieces, counts }: Deal): Int32Array {
+  const [places, next] = [new Int32Array(pieces.length), new Int32Array(counts.length + 1)];
+  for (let row = 0; row < pieces.length; row++) places[row] = next[pieces[row] + 1]++;
+  return places;
+}
+
+function entryStrips({ bytes }: Dictionary, starts: Int32Array, lengths: Int32Array, deal: Deal): Strip[] {
+  const { pieces, counts } = deal;
+  const sizes = new Float64Array(counts.length + 1);
+  for (let entry = 0; entry < pieces.length; entry++) sizes[pieces[entry] + 1] += lengths[entry];
+  return [
+    pair((piece) => [counts[piece], sizes[piece + 1]]),
+    offsetStrip(lengths, deal),
+    { size: (piece) => sizes[piece + 1], write: (out, at) => dealBytes(bytes, starts, lengths, pieces, out.bytes, at) },
+  ];
+}
+
+function dealBytes(source: Uint8Array, starts: Int32Array, lengths: Int32Array, pieces: Int32Array, out: Uint8Array, at: Int32Array): void {
+  const from = viewOf(source);
+  const to = viewOf(out);
+  for (let entry = 0; entry < pieces.length; entry++) {
+    const piece = pieces[entry];
+    if (piece < 0 || at[piece] < 0) continue;
+    copyBytes(from, starts[entry], to, at[piece], lengths[entry]);
+    at[piece] += lengths[entry];
+  }
 }

@@ -189,12 +189,12 @@ function partOf(source: Source, id: string, bits: number, written: readonly Writ
 /** For each part, its pieces, as a parcel's index and a piece's. */
 function slicesOf(dealt: readonly Dealt[]): [parcel: number, piece: number][][] {
   const days = new Map<number, { rows: number; members: [number, number][] }>();
-  dealt.forEach(({ parcel: { starts }, days: midnights }, index) => {
+  dealt.forEach(({ parcel: { counts }, days: midnights }, index) => {
     midnights.forEach((midnight, piece) => {
-      if (starts[piece] === starts[piece + 1]) return;
+      if (counts[piece] === 0) return;
       const day = days.get(midnight) ?? { rows: 0, members: [] };
       days.set(midnight, day);
-      day.rows += starts[piece + 1] - starts[piece];
+      day.rows += counts[piece];
       day.members.push([index, piece]);
     });
   });

@@ -1,6 +1,6 @@
 /** The tasks that turn events into the files of parts. */
 import { asLayout, columnNamed, countFlags, type Batch, type Column } from '../core/column.ts';
-import { keyColumn, shardsOf } from '../core/keys.ts';
+import { keyColumn } from '../core/keys.ts';
 import { distinctNumbers } from '../core/number-table.ts';
 import { ranksOf, sortKeys } from '../core/ranks.ts';
 import { filterRows, takeRows } from '../core/reshape.ts';
@@ -9,6 +9,7 @@ import { KEY, KNOWN, rangeOf, SEQ, TIME_COLUMN, type TimeRange } from '../core/s
 import { DAY, roundDown } from '../core/time.ts';
 import { INT, STRING, type Field } from '../core/types.ts';
 import { valueReader } from '../core/values.ts';
+import { dealByKey, dealOf } from '../exchange/deal.ts';
 import { readPieces, writeParcel, type Parcel, type Pieces, type Spool } from '../exchange/exchange.ts';
 import { writeDataFile } from '../lake/data-files.ts';
 import { readOrigin, summarise, type Origin } from '../lake/origins.ts';
@@ -73,7 +74,7 @@ export const dealDays = defineTask(
     }
     const { codes, rows } = distinctNumbers(midnights, null);
     for (let row = 0; row < codes.length && seqs[row] < input.firstSeq; row++) codes[row] = -1;
-    const parcel = writeParcel(input.spool, [...batch.columns.values()], groupByCode(codes, rows.length));
+    const parcel = writeParcel(input.spool, [...batch.columns.values()], dealOf(codes, rows.length));
     return { parcel, days: Float64Array.from(rows, (row) => midnights[row]), rejected };
   },
 );
@@ -82,8 +83,7 @@ export const dealShards = defineTask(
   'deal shards',
   ({ pieces, bits, spool }: { pieces: Pieces; bits: number; spool: Spool }): Parcel => {
     const batch = readPieces(pieces);
-    const shards = shardsOf(asLayout(columnNamed(batch, KEY), 'text'), bits);
-    return writeParcel(spool, [...batch.columns.values()], groupByCode(shards, 2 ** bits));
+    return writeParcel(spool, [...batch.columns.values()], dealByKey(asLayout(columnNamed(batch, KEY), 'text'), bits));
   },
 );
 

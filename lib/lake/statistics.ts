@@ -1,13 +1,12 @@
 /** Counts and extremes of a stored source. They are read from the data, so the catalog never holds a user's values. */
 import { asLayout, flaggedRows, nullCount, type Column } from '../core/column.ts';
 import { entryCount } from '../core/dictionary.ts';
-import { shardsOf } from '../core/keys.ts';
 import { codesOf } from '../core/ranks.ts';
 import { distinct, take } from '../core/reshape.ts';
-import { groupByCode } from '../core/sort.ts';
 import { KEY } from '../core/stream.ts';
 import { isNested, STRING, type DataType, type Field } from '../core/types.ts';
 import { comparator, valueReader, type Value } from '../core/values.ts';
+import { dealByKey } from '../exchange/deal.ts';
 import {
   closeSpool,
   openSpool,
@@ -65,7 +64,7 @@ export const measureFile = defineTask(
     const { shape, columns } = await readOrigin(input.origin, input.fields, false);
     const key = shape.get(KEY) as Column;
     const keys = asLayout(take(key, codesOf(key).rows), 'text');
-    const parcel = writeParcel(input.spool, [keys], groupByCode(shardsOf(keys, input.bits), 2 ** input.bits));
+    const parcel = writeParcel(input.spool, [keys], dealByKey(keys, input.bits));
     return { parcel, columns: columns.map(statisticsOf) };
   },
 );
