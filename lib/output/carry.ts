@@ -7,7 +7,7 @@ import { decodeSchema, encodeSchema } from '../arrow/types.ts';
 import type { SpineOrigin } from '../engine/sections.ts';
 import { isStoredAs, type Spine } from '../files/spine.ts';
 import { assemble, type EncodedColumn, type EncodedGroup } from '../parquet/assembler.ts';
-import { ELEMENT, leavesOf, type ColumnSchema, type Footer } from '../parquet/footer.ts';
+import { ELEMENT, leavesOf, PHYSICAL, type ColumnSchema, type Footer } from '../parquet/footer.ts';
 import { plainField, schemaMetadata } from '../parquet/hints.ts';
 import { arrowSchemaOf, decoding, loadGroup, readFooter, type ParquetSplit } from '../parquet/reader.ts';
 import { numberAt } from '../parquet/thrift.ts';
@@ -21,8 +21,6 @@ export interface Carried {
   /** Their bytes are copied. Otherwise, since sections cut across row groups, they are decoded and encoded again. */
   readonly copied: boolean;
 }
-
-const [INT96, FIXED_BYTES] = [3, 7];
 
 const positionsIn = ({ columns }: Pick<Footer, 'columns'>): Map<string, number> =>
   new Map(columns.map(({ name }, index) => [name, index]));
@@ -52,7 +50,7 @@ export async function planCarrying(spine: Spine, origins: readonly SpineOrigin[]
   const columns = indices.map((index) => footer.columns[index]);
   const fields = indices.map((index, at) => {
     // Spark's timestamps would be decoded as nanoseconds, which end in 2262.
-    const legacy = leavesOf(columns[at]).some((leaf) => numberAt(leaf, ELEMENT.type) === INT96);
+    const legacy = leavesOf(columns[at]).some((leaf) => numberAt(leaf, ELEMENT.type) === PHYSICAL.int96);
     return legacy && !copied ? plainField(arrowFields[index], columns[at]) : arrowFields[index];
   });
   return { columns, schema: encodeSchema(fields), copied };
@@ -80,5 +78,5 @@ function annotated(column: EncodedColumn, original: ColumnSchema): EncodedColumn
   const same = [ELEMENT.type, ELEMENT.length, ELEMENT.repetition].every(
     (id) => numberAt(element, id) === numberAt(old, id),
   );
-  return same && numberAt(old, ELEMENT.type) === FIXED_BYTES ? { ...column, elements: original.elements } : column;
+  return same && numberAt(old, ELEMENT.type) === PHYSICAL.fixedBytes ? { ...column, elements: original.elements } : column;
 }

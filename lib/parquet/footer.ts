@@ -7,10 +7,12 @@ export const ARROW_SCHEMA = 'ARROW:schema';
 export const CHECKSUMS = 'hindcast.crc32';
 
 export const FILE = { version: 1, schema: 2, rows: 3, groups: 4, metadata: 5, createdBy: 6, columnOrders: 7 };
-export const ELEMENT = { type: 1, length: 2, repetition: 3, name: 4, children: 5, logicalType: 10 };
+export const ELEMENT = { type: 1, length: 2, repetition: 3, name: 4, children: 5, convertedType: 6, logicalType: 10 };
+export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixedBytes: 7 };
+export const REPETITION = { required: 0, optional: 1, repeated: 2 };
 export const GROUP = { chunks: 1, bytes: 2, rows: 3 };
 export const CHUNK = { offset: 2, meta: 3 };
-export const META = { rawSize: 6, size: 7, dataPage: 9, dictionaryPage: 11, statistics: 12 };
+export const META = { codec: 4, rawSize: 6, size: 7, dataPage: 9, dictionaryPage: 11, statistics: 12 };
 /** These point outside the chunk: an index page, and a Bloom filter's place and size. */
 const META_POINTERS = [10, 14, 15];
 

@@ -1,13 +1,16 @@
 /** Reads Parquet a few row groups at a time, fetching only the columns that are asked for. */
 import { crc32 } from 'node:zlib';
+import type * as arrow from '@uwdata/flechette';
 import { batchFromIpc } from '../arrow/decode.ts';
 import { decodeSchema, encodeSchema, fieldFromArrow, type TableField } from '../arrow/types.ts';
-import type { Batch } from '../core/column.ts';
+import type { Batch, Column } from '../core/column.ts';
 import { fail, HindcastError, quoted, systemCode } from '../core/errors.ts';
-import { concatRows } from '../core/reshape.ts';
+import { concat } from '../core/reshape.ts';
 import { fileSize, readRange, type FileRef } from '../runtime/file.ts';
 import { assemble, type EncodedGroup } from './assembler.ts';
 import { withCodec } from './codec.ts';
+import { decodeFlat } from './flat/decode.ts';
+import { everydayFields } from './flat/schema.ts';
 import { ARROW_SCHEMA, footerLength, MAGIC, parseFooter, type Footer, type StoredGroup } from './footer.ts';
 import { keepingDictionary, plainField, schemaMetadata } from './hints.ts';
 
@@ -93,12 +96,13 @@ export function arrowSchemaOf({ columns, metadata }: Pick<Footer, 'columns' | 'm
 export async function openParquet(file: FileRef): Promise<ParquetTable> {
   const footer = await readFooter(file);
   const { columns } = footer;
-  const repeated = columns.find(({ name }, index) => columns.findIndex((other) => other.name === name) < index);
+  const names = new Set<string>();
+  const repeated = columns.find(({ name }) => names.size === names.add(name).size);
   if (repeated) {
     fail('file', `two columns are named ${quoted(repeated.name)}`, { place: { file: file.name }, hint: 'rename one' });
   }
   return decoding(file, () => {
-    const fields = decodeSchema(arrowSchemaOf(footer)).map((field, index) => plainField(field, columns[index]));
+    const fields = everydayFields(footer) ?? decodeSchema(arrowSchemaOf(footer)).map((field, index) => plainField(field, columns[index]));
     const base = { format: 'parquet' as const, file, columns, schema: encodeSchema(fields) };
     const splits: ParquetSplit[] = [];
     let firstRow = 0;
@@ -154,31 +158,30 @@ export async function loadGroup(
   return { rows: group.rows, columns };
 }
 
-/** The rows that the codec should decode from one of the split's row groups. */
-export function rowOptions(
-  split: ParquetSplit,
-  group: StoredGroup,
-): { batchSize: number; offset?: number; limit?: number } {
-  const { offset, rows } = split;
-  return offset === undefined ? { batchSize: group.rows } : { batchSize: rows, offset, limit: rows };
-}
-
 export async function readParquet(split: ParquetSplit, names: readonly string[]): Promise<Batch> {
   const positions = new Map(split.columns.map(({ name }, index) => [name, index]));
   const indices = [...new Set(names)].map((name) => positions.get(name) as number);
   if (indices.length === 0) return { length: split.rows, columns: new Map() };
   const fields = decodeSchema(split.schema);
-  const readGroup = async (group: StoredGroup): Promise<Batch> => {
-    const hints = indices.map((index) => keepingDictionary(fields[index], group.chunks[index][0], group.rows, index));
-    const file = assemble([await loadGroup(split, group, indices)], new Map([schemaMetadata(hints)]));
-    const options = rowOptions(split, group);
-    const batch = batchFromIpc(withCodec((codec) => codec.readParquet(file, options).intoIPCStream()));
-    if (batch.length !== options.batchSize) throw new RangeError('rows are missing');
-    return batch;
-  };
   return decoding(split.file, async () => {
-    const batches: Batch[] = [];
-    for (const group of split.groups) batches.push(await readGroup(group));
-    return concatRows(batches);
+    const columns = new Map<string, Column>();
+    for (const index of indices) {
+      const groups: EncodedGroup[] = [];
+      for (const group of split.groups) groups.push(await loadGroup(split, group, [index]));
+      const chunks = groups.flatMap((group) => group.columns[0].chunks);
+      const flat = decodeFlat(split.columns[index], fields[index], chunks, { offset: split.offset ?? 0, rows: split.rows });
+      columns.set(split.columns[index].name, flat ?? concat(groups.map((group) => decodeGroup(split, group, fields[index]))));
+    }
+    return { length: split.rows, columns };
   });
+}
+
+/** Decodes a row group of one column with the codec. */
+function decodeGroup({ offset, rows }: ParquetSplit, group: EncodedGroup, field: arrow.Field): Column {
+  const hint = keepingDictionary(field, group.columns[0].chunks[0], group.rows);
+  const file = assemble([group], new Map([schemaMetadata([hint])]));
+  const options = offset === undefined ? { batchSize: group.rows } : { batchSize: rows, offset, limit: rows };
+  const [column] = batchFromIpc(withCodec((codec) => codec.readParquet(file, options).intoIPCStream())).columns.values();
+  if (column.length !== options.batchSize) throw new RangeError('rows are missing');
+  return column;
 }

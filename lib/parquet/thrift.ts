@@ -34,8 +34,9 @@ export const merged = (base: Struct, changes: Struct): Struct => new Map([...bas
 const MAX_DEPTH = 32;
 
 /** Throws a RangeError if the bytes are not one whole struct. */
-export function readStruct(bytes: Uint8Array): Struct {
-  let at = 0;
+export const readStruct = (bytes: Uint8Array): Struct => readStructAt(bytes, 0).struct;
+
+export function readStructAt(bytes: Uint8Array, at: number): { struct: Struct; end: number } {
   const need = (length: number): number => {
     if (length > bytes.length - at) throw new RangeError('the metadata ends early');
     return (at += length) - length;
@@ -51,7 +52,7 @@ export function readStruct(bytes: Uint8Array): Struct {
     const value = varint();
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
   };
-  const copy = (length: number): Uint8Array => Uint8Array.from(bytes.subarray(need(length), at));
+  const copy = (length: number): Uint8Array => new Uint8Array(bytes.subarray(need(length), at));
   const datum = (type: number, depth: number): Datum => {
     if (depth > MAX_DEPTH) throw new RangeError('the metadata is nested too deeply');
     if (type <= BYTE) return bytes[need(1)];
@@ -75,7 +76,7 @@ export function readStruct(bytes: Uint8Array): Struct {
     }
     return found;
   };
-  return fields(0);
+  return { struct: fields(0), end: at };
 }
 
 export function writeStruct(root: Struct): Uint8Array {

@@ -1,4 +1,5 @@
-import { open, stat } from 'node:fs/promises';
+import { closeSync, openSync, readSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { fail, systemCode } from '../core/errors.ts';
 
 export interface FileRef {
@@ -32,20 +33,24 @@ export async function fileSize(file: FileRef): Promise<number> {
 }
 
 /** Fewer bytes than asked for only at the end of the file. */
-export async function readRange(file: FileRef, offset: number, length: number): Promise<Uint8Array> {
-  const handle = await open(file.path).catch((error: unknown) => failOnPath(file.name, error));
+export function readRange(file: FileRef, offset: number, length: number): Promise<Uint8Array> {
+  // Every thread is busy with a task of its own, so a read that waited for a helper thread would only wait longer.
+  return new Promise((resolve) => resolve(readNow(file, offset, length)));
+}
+
+function readNow(file: FileRef, offset: number, length: number): Uint8Array {
+  let handle: number | undefined;
   try {
+    handle = openSync(file.path, 'r');
     const buffer = Buffer.allocUnsafeSlow(length);
     let filled = 0;
-    while (filled < length) {
-      const { bytesRead } = await handle.read(buffer, filled, length - filled, offset + filled);
-      if (bytesRead === 0) break;
-      filled += bytesRead;
+    for (let read = 1; filled < length && read > 0; filled += read) {
+      read = readSync(handle, buffer, filled, length - filled, offset + filled);
     }
     return new Uint8Array(buffer.buffer, 0, filled);
   } catch (error) {
     return failOnPath(file.name, error);
   } finally {
-    await handle.close();
+    if (handle !== undefined) closeSync(handle);
   }
 }
