@@ -2,7 +2,7 @@
 import * as arrow from '@uwdata/flechette';
 import { nullCount, sequence, type Batch, type Column, type ListColumn, type TextColumn } from '../core/column.ts';
 import { unscaledDecimal } from '../core/decimal.ts';
-import { entryReader } from '../core/dictionary.ts';
+import { entryCount, entryReader } from '../core/dictionary.ts';
 import { widenAll } from '../core/integers.ts';
 import { take } from '../core/reshape.ts';
 import { fieldToArrow } from './types.ts';
@@ -11,10 +11,14 @@ type Buffers = Partial<ConstructorParameters<typeof arrow.Batch>[0]>;
 
 /** An IPC stream of one record batch. */
 export function batchToIpc(batch: Batch): Uint8Array {
-  const fields = [...batch.columns].map(([name, { type }]) => fieldToArrow({ name, type }));
-  const columns = [...batch.columns.values()].map(
-    (column, index) => new arrow.Column([encode(column, fields[index].type)], fields[index].type),
-  );
+  const data = [...batch.columns.values()].map((column) => {
+    const { type } = fieldToArrow({ name: '', type: column.type });
+    return column.layout === 'text' && column.type.kind === 'string' && entryCount(column.dictionary) <= column.length && entryCount(column.dictionary) > 0
+      ? encodeCodes(column)
+      : encode(column, type);
+  });
+  const fields = [...batch.columns.keys()].map((name, index) => arrow.field(name, data[index].type));
+  const columns = data.map((part) => new arrow.Column([part], part.type));
   return arrow.tableToIPC(new arrow.Table({ fields }, columns), { format: 'stream' }) as Uint8Array;
 }
 
@@ -28,6 +32,18 @@ function encode(column: Column, type: arrow.DataType): arrow.Batch<unknown> {
   const nulls = nullCount(column);
   const validity = column.valid && nulls > 0 ? packBits(column.valid) : new Uint8Array(0);
   return new arrow.Batch({ length: column.length, nullCount: nulls, type, validity, ...buffers(column, type) });
+}
+
+/** Text stays coded, which spares copying it out row by row. */
+function encodeCodes(column: TextColumn): arrow.Batch<unknown> {
+  const { dictionary: { offsets, bytes }, codes, valid, length } = column;
+  const [text, nulls] = [arrow.utf8(), nullCount(column)];
+  const values = bytes.subarray(0, offsets[offsets.length - 1]);
+  const entries = new arrow.Batch({ length: offsets.length - 1, nullCount: 0, type: text, validity: new Uint8Array(0), offsets, values });
+  const validity = valid && nulls > 0 ? packBits(valid) : new Uint8Array(0);
+  const present = valid ? codes.map((code, row) => code * valid[row]) : codes;
+  const batch = new arrow.Batch({ length, nullCount: nulls, type: arrow.dictionary(text, arrow.int32()), validity, values: present });
+  return Object.assign(batch, { dictionary: new arrow.Column([entries], text) });
 }
 
 function buffers(column: Column, type: arrow.DataType): Buffers {

@@ -31,22 +31,46 @@ export function copyBytes(from: DataView, start: number, to: DataView, at: numbe
 
 export const viewOf = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
 
-const scramble = (word: number): number => {
+function scramble(word: number): number {
   const product = Math.imul(word, 0xcc9e2d51);
   return Math.imul((product << 15) | (product >>> 17), 0x1b873593);
-};
+}
+
+function absorb(state: number, word: number): number {
+  const hash = state ^ scramble(word);
+  return (Math.imul((hash << 13) | (hash >>> 19), 5) + 0xe6546b64) | 0;
+}
 
 /** MurmurHash3 (x86, 32 bits, seed 0), as a signed integer. The lake's shards depend on it: it must never change. */
-export function hashBytes(bytes: Uint8Array, start: number, end: number): number {
+function hashOf(view: DataView, start: number, end: number): number {
   let hash = 0;
   let at = start;
-  for (; at + 4 <= end; at += 4) {
-    hash ^= scramble(bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24));
-    hash = (Math.imul((hash << 13) | (hash >>> 19), 5) + 0xe6546b64) | 0;
-  }
-  let tail = 0;
-  for (let i = end - 1; i >= at; i--) tail = (tail << 8) | bytes[i];
-  return avalanche(hash ^ scramble(tail) ^ (end - start));
+  for (; at + 4 <= end; at += 4) hash = absorb(hash, view.getInt32(at, true));
+  // The tail is the top of the word that ends with the bytes. Two shifts, since one of 32 bits does nothing.
+  const bits = 16 - 4 * (end - at);
+  return avalanche(hash ^ scramble((wordBefore(view, end) >>> bits) >>> bits) ^ (end - start));
+}
+
+export function hashEntries({ offsets, bytes }: Dictionary): Int32Array {
+  const hashes = new Int32Array(offsets.length - 1);
+  const view = viewOf(bytes);
+  for (let entry = 0; entry < hashes.length; entry++) hashes[entry] = hashOf(view, offsets[entry], offsets[entry + 1]);
+  return hashes;
+}
+
+/** The four bytes before `end`, with zeros for any that would come before the start. */
+function wordBefore(view: DataView, end: number): number {
+  if (end >= 4) return view.getInt32(end - 4, true);
+  let word = 0;
+  for (let at = 0; at < end; at++) word = (word >>> 8) | (view.getUint8(at) << 24);
+  return word;
+}
+
+function sameBytes(a: DataView, i: number, b: DataView, j: number, length: number): boolean {
+  let difference = 0;
+  for (let at = 0; at + 4 < length; at += 4) difference |= a.getInt32(i + at, true) ^ b.getInt32(j + at, true);
+  const bits = Math.max(0, 16 - 4 * length);
+  return (difference | (((wordBefore(a, i + length) ^ wordBefore(b, j + length)) >>> bits) >>> bits)) === 0;
 }
 
 export function avalanche(word: number): number {
@@ -60,10 +84,12 @@ export class DictionaryBuilder {
   size = 0;
   protected offsets: Int32Array;
   protected bytes: Buffer;
+  protected view: DataView;
 
   constructor(expectedEntries = 16) {
     this.offsets = new Int32Array(expectedEntries + 2);
     this.bytes = Buffer.allocUnsafeSlow(expectedEntries * 12 + 64);
+    this.view = viewOf(this.bytes);
   }
 
   append(source: Uint8Array, start: number, end: number): number {
@@ -106,6 +132,7 @@ export class DictionaryBuilder {
       const bytes = Buffer.allocUnsafeSlow(Math.min(2 ** 31 - 1, (at + length) * 2));
       this.bytes.copy(bytes, 0, 0, at);
       this.bytes = bytes;
+      this.view = viewOf(bytes);
     }
     return at;
   }
@@ -115,6 +142,8 @@ export class DictionaryBuilder {
 export class Interner extends DictionaryBuilder {
   /** Open addressing; each slot is a hash and a code plus one, side by side so that a probe touches one cache line. */
   private slots: Int32Array;
+  private source = EMPTY_DICTIONARY.bytes;
+  private sourceView = viewOf(this.source);
 
   constructor(expectedEntries = 16) {
     super(expectedEntries);
@@ -122,8 +151,36 @@ export class Interner extends DictionaryBuilder {
   }
 
   intern(source: Uint8Array, start: number, end: number): number {
-    const hash = hashBytes(source, start, end);
-    const slot = this.probe(hash, source, start, end);
+    if (source !== this.source) this.sourceView = viewOf((this.source = source));
+    return this.add(hashOf(this.sourceView, start, end), source, this.sourceView, start, end);
+  }
+
+  /** The code of each entry that is `used`. */
+  internAll(dictionary: Dictionary, used: Uint8Array): Int32Array {
+    const { offsets, bytes } = dictionary;
+    const codes = hashEntries(dictionary);
+    const view = viewOf(bytes);
+    for (let entry = 0; entry < codes.length; entry++) {
+      const start = offsets[entry];
+      const end = offsets[entry + 1];
+      codes[entry] = used[entry] === 1 ? this.add(codes[entry], bytes, view, start, end) : 0;
+    }
+    return codes;
+  }
+
+  /** The code of each entry, or -1 for one that was never interned. */
+  findAll(dictionary: Dictionary): Int32Array {
+    const { offsets } = dictionary;
+    const codes = hashEntries(dictionary);
+    const view = viewOf(dictionary.bytes);
+    for (let entry = 0; entry < codes.length; entry++) {
+      codes[entry] = this.slots[this.probe(codes[entry], view, offsets[entry], offsets[entry + 1]) + 1] - 1;
+    }
+    return codes;
+  }
+
+  private add(hash: number, source: Uint8Array, view: DataView, start: number, end: number): number {
+    const slot = this.probe(hash, view, start, end);
     if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
     const code = this.append(source, start, end);
     this.slots[slot] = hash;
@@ -132,24 +189,16 @@ export class Interner extends DictionaryBuilder {
     return code;
   }
 
-  /** The code, or -1 if these bytes were never interned. */
-  find(source: Uint8Array, start: number, end: number): number {
-    return this.slots[this.probe(hashBytes(source, start, end), source, start, end) + 1] - 1;
-  }
-
-  private probe(hash: number, source: Uint8Array, start: number, end: number): number {
-    const { slots, offsets, bytes } = this;
+  /** The slot that holds these bytes, or the empty one where they belong. */
+  private probe(hash: number, view: DataView, start: number, end: number): number {
+    const { slots, offsets } = this;
     const mask = slots.length - 2;
-    for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
-      const next = slots[slot + 1];
-      if (next === 0) return slot;
-      if (slots[slot] !== hash) continue;
-      let at = offsets[next - 1];
-      if (offsets[next] - at !== end - start) continue;
-      let i = start;
-      while (i < end && bytes[at++] === source[i]) i++;
-      if (i === end) return slot;
+    let slot = (hash << 1) & mask;
+    for (let next; (next = slots[slot + 1]) !== 0; slot = (slot + 2) & mask) {
+      const candidate = slots[slot] === hash && offsets[next] - offsets[next - 1] === end - start;
+      if (candidate && sameBytes(view, start, this.view, offsets[next - 1], end - start)) break;
     }
+    return slot;
   }
 
   private grow(): void {

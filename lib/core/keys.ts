@@ -3,7 +3,7 @@
  * digits however it was stored, other text is unchanged, and each part of a composite key follows its byte length.
  */
 import { bothValid, textColumn, type Column, type TextColumn } from './column.ts';
-import { DictionaryBuilder, entryCount, entryReader, hashBytes, Interner, type Dictionary } from './dictionary.ts';
+import { DictionaryBuilder, entryCount, entryReader, hashEntries, Interner, type Dictionary } from './dictionary.ts';
 import { textFormatter } from './format.ts';
 import { distinctNumbers } from './number-table.ts';
 import { distinct } from './reshape.ts';
@@ -106,10 +106,9 @@ export function mayEndInPointZero({ offsets, bytes }: Dictionary): boolean {
 }
 
 /** Each key's shard: the top `bits` bits of its hash. */
-export function shardOfEntries({ offsets, bytes }: Dictionary, bits: number): Int32Array {
-  const shards = new Int32Array(offsets.length - 1);
-  for (let code = 0; code < shards.length && bits > 0; code++) {
-    shards[code] = hashBytes(bytes, offsets[code], offsets[code + 1]) >>> (32 - bits);
-  }
+export function shardOfEntries(dictionary: Dictionary, bits: number): Int32Array {
+  if (bits === 0) return new Int32Array(entryCount(dictionary));
+  const shards = hashEntries(dictionary);
+  for (let code = 0; code < shards.length; code++) shards[code] >>>= 32 - bits;
   return shards;
 }

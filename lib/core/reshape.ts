@@ -15,8 +15,9 @@ import {
   type ListColumn,
   type TextColumn,
 } from './column.ts';
-import { DictionaryBuilder, entryCount, Interner, type Dictionary } from './dictionary.ts';
+import { entryCount, Interner, type Dictionary } from './dictionary.ts';
 import { widenAll } from './integers.ts';
+import { inverse } from './sort.ts';
 
 export function takeFloats(values: Float64Array, rows: Int32Array): Float64Array {
   const out = new Float64Array(rows.length);
@@ -83,6 +84,33 @@ export function takeOrNull(column: Column, rows: Int32Array): Column {
     valid[i] = column.valid ? column.valid[rows[i]] : 1;
   }
   return column.layout === 'list' ? takeLists(column, present, valid) : { ...take(column, present), valid };
+}
+
+function placeFloats(values: Float64Array, positions: Int32Array, from: number, out: Float64Array): void {
+  for (let i = 0; i < values.length; i++) if (positions[from + i] >= 0) out[positions[from + i]] = values[i];
+}
+
+function placeFlags(flags: Uint8Array, positions: Int32Array, from: number, out: Uint8Array): void {
+  for (let i = 0; i < flags.length; i++) if (positions[from + i] >= 0) out[positions[from + i]] = flags[i];
+}
+
+/**
+ * Puts the rows of one or more parts, taken end to end, at these positions. A row at -1 is dropped. If there are fewer
+ * rows than `length`, the other positions are null.
+ */
+export function place(parts: readonly Column[], positions: Int32Array, length: number): Column {
+  if (positions.length < length || !parts.every((part) => part.layout === 'number')) {
+    return takeOrNull(concat(parts), inverse(positions, length));
+  }
+  const values = new Float64Array(length);
+  const valid = parts.some((part) => part.valid) ? new Uint8Array(length).fill(1) : null;
+  let from = 0;
+  for (const part of parts) {
+    placeFloats(part.values, positions, from, values);
+    if (valid && part.valid) placeFlags(part.valid, positions, from, valid);
+    from += part.length;
+  }
+  return numberColumn(parts[0].type, values, trimValidity(valid));
 }
 
 export const takeRows = (batch: Batch, rows: Int32Array): Batch =>
@@ -198,40 +226,15 @@ export function concatRows(parts: readonly Batch[]): Batch {
   return { length: parts.reduce((total, part) => total + part.length, 0), columns };
 }
 
-/** Scratch for `recode`: all zeros between calls, so that a small slice of a large dictionary costs little. */
-let seen = new Int32Array(0);
-
-function recode(column: TextColumn, builder: DictionaryBuilder | Interner): TextColumn {
-  const { codes, valid, length } = column;
-  const { offsets, bytes } = column.dictionary;
-  if (seen.length < offsets.length) seen = new Int32Array(offsets.length * 2);
-  const known = seen;
-  const out = new Int32Array(length);
-  const used = new Int32Array(Math.min(length, offsets.length));
-  let usedCount = 0;
-  try {
-    for (let i = 0; i < length; i++) {
-      if (valid !== null && valid[i] === 0) continue;
-      const code = codes[i];
-      if (known[code] === 0) {
-        used[usedCount++] = code;
-        known[code] =
-          1 +
-          (builder instanceof Interner
-            ? builder.intern(bytes, offsets[code], offsets[code + 1])
-            : builder.append(bytes, offsets[code], offsets[code + 1]));
-      }
-      out[i] = known[code] - 1;
-    }
-  } finally {
-    for (let i = 0; i < usedCount; i++) known[used[i]] = 0;
-  }
-  return textColumn(column.type, out, builder.finish(), valid);
+/** The same values with a dictionary of only the entries in use, each once: equal values then have equal codes. */
+export function distinct({ type, codes, dictionary, valid }: TextColumn, interner?: Interner): TextColumn {
+  const entries = entryCount(dictionary);
+  const used = new Uint8Array(entries);
+  flagCodes(valid ? takeInts(codes, flaggedRows(valid)) : codes, used);
+  interner ??= new Interner(Math.min(entries, codes.length, 2 ** 16));
+  return textColumn(type, takeInts(interner.internAll(dictionary, used), codes), interner.finish(), valid);
 }
 
-/** The same values with a dictionary of only the entries in use. */
-export const compact = (column: TextColumn): TextColumn =>
-  recode(column, new DictionaryBuilder(Math.min(column.length, entryCount(column.dictionary))));
-
-/** The same values with a dictionary of only the entries in use, each once: equal values then have equal codes. */
-export const distinct = (column: TextColumn, interner = new Interner(1024)): TextColumn => recode(column, interner);
+function flagCodes(codes: Int32Array, used: Uint8Array): void {
+  for (let row = 0; row < codes.length; row++) used[codes[row]] = 1;
+}

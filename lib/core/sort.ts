@@ -7,33 +7,64 @@ export interface Grouping {
   readonly starts: Int32Array;
 }
 
-/** A counting sort. A row whose code is negative is left out. */
-export function groupByCode(codes: Int32Array, groups: number): Grouping {
-  const starts = new Int32Array(groups + 2);
-  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) starts[codes[row] + 2]++;
-  for (let group = 2; group < starts.length; group++) starts[group] += starts[group - 1];
-  const order = new Int32Array(starts[groups + 1]);
-  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) order[starts[codes[row] + 1]++] = row;
-  return { order, starts: starts.subarray(0, groups + 1) };
+/** The loops of a counting sort are apart, since V8 compiles small functions sooner and only once. */
+function countCodes(codes: Int32Array, counts: Int32Array): void {
+  for (let row = 0; row < codes.length; row++) counts[codes[row] + 2]++;
 }
 
-/** Where each of `length` rows is in `order`; -1 for one that is not. */
-export function inverse(order: Int32Array | Float64Array, length = order.length): Int32Array {
+function accumulate(counts: Int32Array): void {
+  for (let at = 1; at < counts.length; at++) counts[at] += counts[at - 1];
+}
+
+function claimPositions(codes: Int32Array, next: Int32Array): void {
+  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = next[codes[row] + 1]++;
+}
+
+/** A counting sort. Replaces each code with its row's sorted position, and gives the groups' starts. -1 stays -1. */
+export function positionsByCode(codes: Int32Array, groups: number): Int32Array {
+  const starts = new Int32Array(groups + 2);
+  countCodes(codes, starts);
+  starts[1] = 0;
+  accumulate(starts);
+  claimPositions(codes, starts);
+  return starts.subarray(0, groups + 1);
+}
+
+/** A row whose code is -1 is left out. */
+export function groupByCode(codes: Int32Array, groups: number): Grouping {
+  const positions = codes.slice();
+  const starts = positionsByCode(positions, groups);
+  return { order: inverse(positions, starts[groups]), starts };
+}
+
+/** Where each of `length` values is in `order`; -1 for one that is not. */
+export function inverse(order: Int32Array, length = order.length): Int32Array {
   const positions = new Int32Array(length).fill(-1);
-  for (let at = 0; at < order.length; at++) positions[order[at]] = at;
+  for (let at = 0; at < order.length; at++) if (order[at] >= 0) positions[order[at]] = at;
   return positions;
 }
 
+function ascends(keys: Float64Array, from: number, to: number): boolean {
+  for (let at = from + 1; at < to; at++) if (keys[at - 1] > keys[at]) return false;
+  return true;
+}
+
+export function isSorted(keys: Float64Array, starts: Int32Array): boolean {
+  for (let group = 1; group < starts.length; group++) if (!ascends(keys, starts[group - 1], starts[group])) return false;
+  return true;
+}
+
 const RUN = 16;
-let spareKeys = new Float64Array(0);
-let spareRows = new Int32Array(0);
+let spareKeys = new Float64Array(1 << 14);
+let spareRows = new Int32Array(1 << 14);
 
 /** Sorts `keys[from .. to)`, none of which is NaN, and `rows` with them. Linear if they are in order already. */
 export function sortRange(keys: Float64Array, rows: Int32Array, from: number, to: number): void {
-  let at = from + 1;
-  while (at < to && keys[at - 1] <= keys[at]) at++;
-  if (at >= to) return;
-  if (spareKeys.length < to - from) [spareKeys, spareRows] = [new Float64Array(to - from), new Int32Array(to - from)];
+  if (ascends(keys, from, to)) return;
+  if (spareKeys.length < to - from) {
+    spareKeys = new Float64Array(2 * (to - from));
+    spareRows = new Int32Array(2 * (to - from));
+  }
   mergeSort(keys, rows, from, to);
 }
 
@@ -76,29 +107,28 @@ function insertionSort(keys: Float64Array, rows: Int32Array, from: number, to: n
 }
 
 /**
- * Sorts each group by time, then by each of `ties`, in place, and gives the sorted times. Rows that are still level
- * keep their order.
+ * Sorts each group in place by `times`, which are in the grouping's order, then by each of `ties`, which are by row.
+ * Rows that are still level keep their order.
  */
-export function sortGroups(
-  { order, starts }: Grouping,
-  times: Float64Array,
-  ties: readonly Float64Array[] = [],
-): Float64Array {
-  const sorted = new Float64Array(order.length);
-  for (let at = 0; at < order.length; at++) sorted[at] = times[order[at]];
-  const keys = new Float64Array(ties.length > 0 ? order.length : 0);
-  for (let group = 0; group + 1 < starts.length; group++) {
-    const end = starts[group + 1];
-    sortRange(sorted, order, starts[group], end);
-    for (let from = starts[group], to = from; from < end && ties.length > 0; from = to) {
-      while (to < end && sorted[to] === sorted[from]) to++;
-      for (let tie = ties.length - 1; tie >= 0 && to - from > 1; tie--) {
-        for (let at = from; at < to; at++) keys[at] = ties[tie][order[at]];
-        sortRange(keys, order, from, to);
-      }
-    }
+export function sortGroups({ order, starts }: Grouping, times: Float64Array, ties: readonly Float64Array[] = []): void {
+  for (let group = 1; group < starts.length; group++) {
+    sortRange(times, order, starts[group - 1], starts[group]);
+    if (ties.length > 0) breakTies(times, order, starts[group - 1], starts[group], ties);
   }
-  return sorted;
+}
+
+function breakTies(times: Float64Array, order: Int32Array, first: number, end: number, ties: readonly Float64Array[]): void {
+  for (let from = first, to = from; from < end; from = to) {
+    const time = times[from];
+    while (to < end && times[to] === time) to++;
+    if (to - from === 1) continue;
+    // The run's times are all the same, so their place can hold the keys for a while.
+    for (let tie = ties.length - 1; tie >= 0; tie--) {
+      for (let at = from; at < to; at++) times[at] = ties[tie][order[at]];
+      sortRange(times, order, from, to);
+    }
+    times.fill(time, from, to);
+  }
 }
 
 /** The first position in `sorted[from .. to)` whose value is at least `value`. */

@@ -1,10 +1,9 @@
 /** A stream's rows come in sections, each small enough for one task: where they are read from, and what was added. */
 import { asLayout, type Batch, type Column } from '../core/column.ts';
-import { sliceRows, takeOrNull } from '../core/reshape.ts';
-import { inverse } from '../core/sort.ts';
+import { concat, place, sliceRows } from '../core/reshape.ts';
 import { SUBSORT, TIME_COLUMN } from '../core/stream.ts';
-import { INT, type Field } from '../core/types.ts';
-import { joinViews, viewPieces, type Pieces } from '../exchange/exchange.ts';
+import type { Field } from '../core/types.ts';
+import { readParts, type Pieces } from '../exchange/exchange.ts';
 import { readSpine, type SpineSplit } from '../files/spine.ts';
 import { readOrigin, summarise, type Origin } from '../lake/origins.ts';
 import type { Summary } from '../lake/records.ts';
@@ -76,9 +75,7 @@ async function eventRows(origin: Origin, { columns: own, subsort, withSeq = fals
 
 function attach(columns: Map<string, Column>, length: number, pieces: Pieces, wanted: ReadonlySet<string>): void {
   if (!pieces.fields.some(({ name }) => wanted.has(name))) return;
-  const views = viewPieces(pieces);
-  const positions = inverse(asLayout(joinViews(views, 0, INT), 'number').values, length);
-  pieces.fields.forEach(({ name, type }, index) => {
-    if (wanted.has(name)) columns.set(name, takeOrNull(joinViews(views, index, type), positions));
-  });
+  const [[, rows], ...results] = readParts(pieces);
+  const positions = new Int32Array(asLayout(concat(rows), 'number').values);
+  for (const [name, parts] of results) if (wanted.has(name)) columns.set(name, place(parts, positions, length));
 }

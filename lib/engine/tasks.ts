@@ -14,7 +14,7 @@ import { take, takeInts } from '../core/reshape.ts';
 import { KEY, KNOWN, rangeOf, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
 import { INT, STRING, TIME, type Field } from '../core/types.ts';
 import { dealByKey, dealOf } from '../exchange/deal.ts';
-import { readPieces, writeParcel, type Parcel, type Pieces, type Spool } from '../exchange/exchange.ts';
+import { readParts, readPieces, writeParcel, type Parcel, type Pieces, type Spool } from '../exchange/exchange.ts';
 import { hasTimeOfDay } from '../lake/origins.ts';
 import type { Aggregation, Expression } from '../language/expression.ts';
 import { defineTask } from '../runtime/task.ts';
@@ -102,7 +102,7 @@ interface Shard {
 /** Gives a piece of results for each piece of anchors. */
 export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregates, spool }: Shard): Parcel => {
   const rows = readPieces(anchors);
-  const timelines = arrange(rows, readPieces(events));
+  const timelines = arrange(rows, readParts(events));
   const { order } = timelines.anchors;
   const owners = new Int32Array(rows.length);
   let from = 0;

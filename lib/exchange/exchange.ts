@@ -6,7 +6,7 @@ import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'nod
 import { nullColumn, type Batch, type Column } from '../core/column.ts';
 import { fail } from '../core/errors.ts';
 import { concat } from '../core/reshape.ts';
-import type { DataType, Field } from '../core/types.ts';
+import type { Field } from '../core/types.ts';
 import type { Job } from '../runtime/job.ts';
 import type { Deal } from './deal.ts';
 import { padded, stripsOf } from './packing.ts';
@@ -127,7 +127,7 @@ export function piecesOf(
 }
 
 /** Each piece's columns, in the order of `fields`. */
-export function viewPieces({ fields, pieces }: Pieces): Column[][] {
+function viewPieces({ fields, pieces }: Pieces): Column[][] {
   const types = fields.map(({ type }) => type);
   const spilled = pieces.filter(({ store }) => typeof store === 'string');
   const loaded = Buffer.allocUnsafeSlow(spilled.reduce((total, { size }) => total + size, 0));
@@ -148,13 +148,13 @@ export function viewPieces({ fields, pieces }: Pieces): Column[][] {
   }
 }
 
-export function joinViews(views: readonly Column[][], index: number, type: DataType): Column {
-  return views.length === 0 ? nullColumn(type, 0) : concat(views.map((view) => view[index]));
+/** Each field's parts, read in place. With no pieces, it has one empty part. */
+export function readParts(pieces: Pieces): Map<string, Column[]> {
+  const views = viewPieces(pieces);
+  return new Map(pieces.fields.map(({ name, type }, index) => [name, views.length === 0 ? [nullColumn(type, 0)] : views.map((view) => view[index])]));
 }
 
 /** The pieces' rows, end to end. */
 export function readPieces(pieces: Pieces): Batch {
-  const views = viewPieces(pieces);
-  const columns = new Map(pieces.fields.map(({ name, type }, index) => [name, joinViews(views, index, type)]));
-  return { length: pieces.rows, columns };
+  return { length: pieces.rows, columns: new Map([...readParts(pieces)].map(([name, parts]) => [name, concat(parts)])) };
 }

@@ -1,10 +1,11 @@
 /** The tasks that turn events into the files of parts. */
-import { asLayout, columnNamed, countFlags, type Batch, type Column } from '../core/column.ts';
-import { keyColumn } from '../core/keys.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { asLayout, columnNamed, countFlags, mapColumns, type Batch, type Column, type TextColumn } from '../core/column.ts';
+import { keyColumn, shardOfEntries } from '../core/keys.ts';
 import { distinctNumbers } from '../core/number-table.ts';
-import { ranksOf, sortKeys } from '../core/ranks.ts';
-import { filterRows, takeRows } from '../core/reshape.ts';
-import { groupByCode, sortGroups } from '../core/sort.ts';
+import { sortKeys } from '../core/ranks.ts';
+import { distinct, filterRows, take, takeFloats, takeInts } from '../core/reshape.ts';
+import { groupByCode, positionsByCode, sortGroups } from '../core/sort.ts';
 import { KEY, KNOWN, rangeOf, SEQ, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
 import { DAY, roundDown } from '../core/time.ts';
 import { INT, STRING, type Field } from '../core/types.ts';
@@ -112,16 +113,29 @@ async function write(batch: Batch, { address, layout, path, shard }: Target): Pr
   };
 }
 
+const ORDER_BITS = 16;
+
+/** Whether the two were packed from one column, as the key and a plain text entity are. */
+function twins(key: TextColumn, other: Column): boolean {
+  const arrays = ({ codes, dictionary }: TextColumn): ArrayBufferView[] => [codes, dictionary.offsets, dictionary.bytes];
+  return other.layout === 'text' && other.type.kind === 'string' && !other.valid && isDeepStrictEqual(arrays(key), arrays(other));
+}
+
+/** Keys are in order of their hash's top bits, so that every shard, of any size, is one stretch of the file. */
 export const writeShard = defineTask('write shard', (input: Target & { pieces: Pieces }): Promise<Written> => {
   const { layout } = input;
   const batch = readPieces(input.pieces);
-  const { codes, rows } = ranksOf(columnNamed(batch, KEY));
-  const grouping = groupByCode(codes, rows.length);
+  const packed = asLayout(columnNamed(batch, KEY), 'text');
+  const key = distinct(packed);
+  const ranks = shardOfEntries(key.dictionary, ORDER_BITS);
+  positionsByCode(ranks, 2 ** ORDER_BITS);
+  const grouping = groupByCode(takeInts(ranks, key.codes), ranks.length);
   const ties = [columnFor(batch, layout, layout.subsort), batch.columns.get(SEQ)].flatMap((column) =>
     column ? [sortKeys(column)] : [],
   );
-  sortGroups(grouping, numbersOf(columnFor(batch, layout, layout.time)), ties);
-  return write(takeRows(batch, grouping.order), input);
+  sortGroups(grouping, takeFloats(numbersOf(columnFor(batch, layout, layout.time)), grouping.order), ties);
+  const sortedKey = take(key, grouping.order);
+  return write(mapColumns(batch, batch.length, (column) => (twins(packed, column) ? sortedKey : take(column, grouping.order))), input);
 });
 
 /** Rows that come from some inputs, or that have these keys in these columns. */

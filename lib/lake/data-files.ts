@@ -4,8 +4,9 @@ import { nullColumn, type Batch, type Column } from '../core/column.ts';
 import { convertColumn } from '../core/convert.ts';
 import { fail } from '../core/errors.ts';
 import { concatRows } from '../core/reshape.ts';
+import { SEQ } from '../core/stream.ts';
 import { INT, itemType, listOf, mapOf, structOf, type DataType } from '../core/types.ts';
-import { assemble } from '../parquet/assembler.ts';
+import { assemble, renamed, type EncodedColumn, type EncodedGroup } from '../parquet/assembler.ts';
 import { footerLength } from '../parquet/footer.ts';
 import { openParquet, readParquet } from '../parquet/reader.ts';
 import { encodeGroup } from '../parquet/writer.ts';
@@ -48,10 +49,17 @@ const GROUP_ROWS = 2 ** 19;
 
 /** Writes columns that already have their stored names. */
 export async function writeDataFile(project: Project, path: string, shard: number, batch: Batch): Promise<FileRecord> {
-  const columns = new Map([...batch.columns].map(([name, column]) => [name, relabel(column, storedType(column.type))]));
-  const groups = [];
+  // A column that has two names is encoded once.
+  const names = new Map([...batch.columns].toReversed().map(([name, column]) => [column, name]));
+  const columns = new Map([...names].map(([column, name]) => [name, relabel(column, storedType(column.type))]));
+  // Snappy saves little on floats and on times that are not in order, and would double the time to read them.
+  const raw = [...names].filter(([{ type }]) => type.kind === 'float' || type.kind === 'time').map(([, name]) => name);
+  const groups: EncodedGroup[] = [];
   for (let from = 0; from < batch.length; from += GROUP_ROWS) {
-    groups.push(encodeGroup(sliceRows({ ...batch, columns }, from, Math.min(batch.length, from + GROUP_ROWS))));
+    const rows = sliceRows({ ...batch, columns }, from, Math.min(batch.length, from + GROUP_ROWS));
+    const encoded = new Map(encodeGroup(rows, { raw, deltas: [SEQ], statistics: false }).columns.map((column) => [column.name, column]));
+    const named = [...batch.columns].map(([name, column]) => renamed(encoded.get(names.get(column) as string) as EncodedColumn, name));
+    groups.push({ rows: rows.length, columns: named });
   }
   const bytes = assemble(groups, new Map(), { checksums: true });
   if (!(await project.store.create(project.key(path), bytes))) throw new Error(`${path} exists already`);

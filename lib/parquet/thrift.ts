@@ -37,46 +37,65 @@ const MAX_DEPTH = 32;
 export const readStruct = (bytes: Uint8Array): Struct => readStructAt(bytes, 0).struct;
 
 export function readStructAt(bytes: Uint8Array, at: number): { struct: Struct; end: number } {
-  const need = (length: number): number => {
-    if (length > bytes.length - at) throw new RangeError('the metadata ends early');
-    return (at += length) - length;
-  };
-  const varint = (): number => {
+  const reader = new Reader(bytes, at);
+  return { struct: reader.datum(STRUCT, 0) as Struct, end: reader.at };
+}
+
+class Reader {
+  constructor(
+    private readonly bytes: Uint8Array,
+    public at: number,
+  ) {}
+
+  datum(type: number, depth: number): Datum {
+    if (depth > MAX_DEPTH) throw new RangeError('the metadata is nested too deeply');
+    if (type <= BYTE) return this.byte();
+    if (type <= I64) return this.signed();
+    if (type <= BINARY) return this.binary(type === DOUBLE ? 8 : this.varint());
+    if (type === STRUCT) return this.fields(depth + 1);
+    if (type === LIST || type === SET) return this.list(depth + 1);
+    throw new RangeError('the metadata holds an unknown type');
+  }
+
+  private byte(): number {
+    if (this.at >= this.bytes.length) throw new RangeError('the metadata ends early');
+    return this.bytes[this.at++];
+  }
+
+  private varint(): number {
     for (let value = 0, worth = 1; ; worth *= 128) {
-      const byte = bytes[need(1)];
+      const byte = this.byte();
       value += (byte & 127) * worth;
       if (byte < 128) return value;
     }
-  };
-  const signed = (): number => {
-    const value = varint();
+  }
+
+  private signed(): number {
+    const value = this.varint();
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
-  };
-  const copy = (length: number): Uint8Array => new Uint8Array(bytes.subarray(need(length), at));
-  const datum = (type: number, depth: number): Datum => {
-    if (depth > MAX_DEPTH) throw new RangeError('the metadata is nested too deeply');
-    if (type <= BYTE) return bytes[need(1)];
-    if (type <= I64) return signed();
-    if (type <= BINARY) return copy(type === DOUBLE ? 8 : varint());
-    if (type === STRUCT) return fields(depth + 1);
-    if (type !== LIST && type !== SET) throw new RangeError('the metadata holds an unknown type');
-    const header = bytes[need(1)];
+  }
+
+  private binary(length: number): Uint8Array {
+    if (!(length <= this.bytes.length - this.at)) throw new RangeError('the metadata ends early');
+    return new Uint8Array(this.bytes.subarray(this.at, (this.at += length)));
+  }
+
+  private list(depth: number): List {
+    const header = this.byte();
     const items: Datum[] = [];
-    for (let left = header >> 4 === 15 ? varint() : header >> 4; left > 0; left--) {
-      items.push(datum(header & 15, depth + 1));
-    }
+    for (let left = header >> 4 === 15 ? this.varint() : header >> 4; left > 0; left--) items.push(this.datum(header & 15, depth));
     return { of: header & 15, items };
-  };
-  const fields = (depth: number): Struct => {
+  }
+
+  private fields(depth: number): Struct {
     const found = new Map<number, [number, Datum]>();
-    for (let id = 0, header = bytes[need(1)]; header !== 0; header = bytes[need(1)]) {
+    for (let id = 0, header = this.byte(); header !== 0; header = this.byte()) {
       const type = header & 15;
-      id = header >> 4 === 0 ? signed() : id + (header >> 4);
-      found.set(id, [type, type <= FALSE ? 0 : datum(type, depth)]);
+      id = header >> 4 === 0 ? this.signed() : id + (header >> 4);
+      found.set(id, [type, type <= FALSE ? 0 : this.datum(type, depth)]);
     }
     return found;
-  };
-  return { struct: fields(0), end: at };
+  }
 }
 
 export function writeStruct(root: Struct): Uint8Array {

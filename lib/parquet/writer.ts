@@ -8,30 +8,35 @@ import { footerLength, parseFooter } from './footer.ts';
 export interface Encoding {
   /** Columns whose values are sorted or nearly so, to be stored as differences. */
   readonly deltas?: readonly string[];
+  /** Columns to leave uncompressed. */
+  readonly raw?: readonly string[];
+  /** Whether to record each column's smallest and largest value, as is done by default. */
+  readonly statistics?: boolean;
 }
 
 /** One row group of all the batch's rows. */
-export function encodeGroup(batch: Batch, { deltas = [] }: Encoding = {}): EncodedGroup {
+export function encodeGroup(batch: Batch, encoding: Encoding = {}): EncodedGroup {
   if (batch.columns.size === 0) return { rows: batch.length, columns: [] };
   const texts = [...batch.columns].filter(([, column]) => isTextual(column.type)).map(([name]) => name);
-  return encodeTable((codec) => codec.Table.fromIPCStream(batchToIpc(batch)), texts, deltas);
+  return encodeTable((codec) => codec.Table.fromIPCStream(batchToIpc(batch)), texts, encoding);
 }
 
 /** Only text gets a dictionary: building one for numbers takes longer than writing them. */
 export function encodeTable(
   table: (codec: Codec) => ReturnType<Codec['readParquet']>,
   texts: readonly string[] = [],
-  deltas: readonly string[] = [],
+  { deltas = [], raw = [], statistics = true }: Encoding = {},
 ): EncodedGroup {
   const file = withCodec((codec) => {
     let properties = new codec.WriterPropertiesBuilder()
       .setCompression(codec.Compression.SNAPPY)
-      .setStatisticsEnabled(codec.EnabledStatistics.Chunk)
+      .setStatisticsEnabled(statistics ? codec.EnabledStatistics.Chunk : codec.EnabledStatistics.None)
       .setDictionaryEnabled(false)
       .setWriteBatchSize(8192)
       .setMaxRowGroupSize(2 ** 30);
     for (const name of texts) properties = properties.setColumnDictionaryEnabled(name, true);
     for (const name of deltas) properties = properties.setColumnEncoding(name, codec.Encoding.DELTA_BINARY_PACKED);
+    for (const name of raw) properties = properties.setColumnCompression(name, codec.Compression.UNCOMPRESSED);
     return codec.writeParquet(table(codec), properties.build());
   });
   const { columns, groups } = parseFooter(file.subarray(-8 - footerLength(file), -8));

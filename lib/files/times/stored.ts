@@ -3,7 +3,7 @@ import { fromNanoseconds } from '../../arrow/decode.ts';
 import { asLayout, numberColumn, trimValidity, type Column, type TextColumn } from '../../core/column.ts';
 import { convertColumn } from '../../core/convert.ts';
 import { entryCount } from '../../core/dictionary.ts';
-import { compact, takeOrNull } from '../../core/reshape.ts';
+import { distinct, takeOrNull } from '../../core/reshape.ts';
 import { INT, STRING, TIME } from '../../core/types.ts';
 import { asBuffer, type Cells } from '../text/cells.ts';
 import { NUMBER } from '../text/numbers.ts';
@@ -17,7 +17,7 @@ function entryCells({ dictionary }: TextColumn): Cells {
 }
 
 export function profileStored(column: Column, file: string, timeFormat: string | undefined): Profile {
-  if (column.layout === 'text') return profileCells(entryCells(compact(column)), classifier(timeFormat), file);
+  if (column.layout === 'text') return profileCells(entryCells(distinct(column)), classifier(timeFormat), file);
   if (column.layout !== 'number' && column.layout !== 'wide') return emptyProfile();
   const { values, valid } = column;
   let [least, greatest, numbers] = [Infinity, -Infinity, 0];
@@ -40,7 +40,7 @@ export function storedTimes(column: Column, reading: TimeReading): Parsed {
   }
   const whole =
     column.layout === 'number' && column.values.every(Number.isSafeInteger) ? { ...column, type: INT } : column;
-  const text = compact(asLayout(whole.layout === 'text' ? whole : convertColumn(whole, STRING), 'text'));
+  const text = distinct(asLayout(whole.layout === 'text' ? whole : convertColumn(whole, STRING), 'text'));
   const entries = parseCells(entryCells(text), TIME, '.', reading);
   const codes = text.valid ? text.codes.map((code, row) => (text.valid?.[row] === 0 ? -1 : code)) : text.codes;
   const bad = new Set(entries.unreadable);

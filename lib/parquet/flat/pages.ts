@@ -27,7 +27,9 @@ export function pagesOf({ bytes, meta }: LoadedChunk): Page[] {
   const pages: Page[] = [];
   for (let at = 0; at < bytes.length;) {
     const { struct: header, end } = readStructAt(bytes, at);
-    const [kind, size = 0, storedSize = 0] = [1, 2, 3].map((id) => numberAt(header, id));
+    const kind = numberAt(header, 1);
+    const size = numberAt(header, 2) ?? 0;
+    const storedSize = numberAt(header, 3) ?? 0;
     const detail = structAt(header, kind === PAGE.data ? 5 : kind === PAGE.dictionary ? 7 : 8);
     const values = (detail && numberAt(detail, 1)) ?? -1;
     at = end + storedSize;
