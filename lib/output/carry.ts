@@ -7,6 +7,7 @@ import { decodeSchema, encodeSchema } from '../arrow/types.ts';
 import type { SpineOrigin } from '../engine/sections.ts';
 import { isStoredAs, type Spine } from '../files/spine.ts';
 import { assemble, type EncodedColumn, type EncodedGroup } from '../parquet/assembler.ts';
+import { everydayFields } from '../parquet/flat/schema.ts';
 import { ELEMENT, leavesOf, PHYSICAL, type ColumnSchema, type Footer } from '../parquet/footer.ts';
 import { plainField, schemaMetadata } from '../parquet/hints.ts';
 import { arrowSchemaOf, decoding, loadGroup, readFooter, type ParquetSplit } from '../parquet/reader.ts';
@@ -46,7 +47,7 @@ export async function planCarrying(spine: Spine, origins: readonly SpineOrigin[]
   const copied = origins.every(
     ({ split, from, to }) => to - from === split.rows && (split.source as ParquetSplit).offset === undefined,
   );
-  const arrowFields = decodeSchema(arrowSchemaOf(footer));
+  const arrowFields = (copied && everydayFields(footer)?.own) || decodeSchema(arrowSchemaOf(footer));
   const columns = indices.map((index) => footer.columns[index]);
   const fields = indices.map((index, at) => {
     // Spark's timestamps would be decoded as nanoseconds, which end in 2262.

@@ -5,6 +5,7 @@ import { sliceRows } from '../core/reshape.ts';
 import type { Field } from '../core/types.ts';
 import type { SpineOrigin } from '../engine/sections.ts';
 import type { EncodedColumn, EncodedGroup } from '../parquet/assembler.ts';
+import { encodeFlat } from '../parquet/flat/encode.ts';
 import { schemaMetadata } from '../parquet/hints.ts';
 import { encodeGroup } from '../parquet/writer.ts';
 import { carry, type Carried } from './carry.ts';
@@ -19,12 +20,13 @@ export function resultSchema(fields: readonly Field[], carried: Carried | undefi
 const CELLS_AT_ONCE = 2 ** 18;
 
 function encodeColumns({ length, columns }: Batch): EncodedColumn[] {
-  const [all, step] = [[...columns], Math.max(1, Math.floor(CELLS_AT_ONCE / Math.max(1, length)))];
-  const encoded: EncodedColumn[] = [];
-  for (let at = 0; at < all.length; at += step) {
-    encoded.push(...encodeGroup({ length, columns: new Map(all.slice(at, at + step)) }).columns);
+  const encoded = new Map([...columns].map(([name, column]) => [name, length > 0 ? encodeFlat(name, column) : undefined]));
+  const rest = [...columns].filter(([name]) => !encoded.get(name));
+  const step = Math.max(1, Math.floor(CELLS_AT_ONCE / Math.max(1, length)));
+  for (let at = 0; at < rest.length; at += step) {
+    for (const column of encodeGroup({ length, columns: new Map(rest.slice(at, at + step)) }).columns) encoded.set(column.name, column);
   }
-  return encoded;
+  return [...encoded.values()] as EncodedColumn[];
 }
 
 /** `batch` has the columns of `names` that are not carried. */

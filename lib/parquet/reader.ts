@@ -102,7 +102,7 @@ export async function openParquet(file: FileRef): Promise<ParquetTable> {
     fail('file', `two columns are named ${quoted(repeated.name)}`, { place: { file: file.name }, hint: 'rename one' });
   }
   return decoding(file, () => {
-    const fields = everydayFields(footer) ?? decodeSchema(arrowSchemaOf(footer)).map((field, index) => plainField(field, columns[index]));
+    const fields = everydayFields(footer)?.plain ?? decodeSchema(arrowSchemaOf(footer)).map((field, index) => plainField(field, columns[index]));
     const base = { format: 'parquet' as const, file, columns, schema: encodeSchema(fields) };
     const splits: ParquetSplit[] = [];
     let firstRow = 0;

@@ -6,7 +6,7 @@ import { SLACK, unsnappy } from './snappy.ts';
 
 export const ENCODING = { plain: 0, plainDictionary: 2, runs: 3, runsDictionary: 8 };
 export const CODEC = { none: 0, snappy: 1 };
-const PAGE = { data: 0, dictionary: 2, dataV2: 3 };
+export const PAGE = { data: 0, dictionary: 2, dataV2: 3 };
 /** Snappy's longest copy, 64 bytes, takes three. */
 const MOST_EXPANSION = 22;
 

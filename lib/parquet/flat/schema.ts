@@ -14,6 +14,13 @@ function timestampOf(logical: Struct): arrow.DataType | undefined {
   return unit === undefined ? undefined : arrow.timestamp(unit, logical.get(1)?.[0] === TRUE ? 'UTC' : null);
 }
 
+/** Integers of 8 and 16 bits are stored in 32. */
+function narrowWidth(logical: Struct | undefined, converted: number | undefined): 8 | 16 | 32 {
+  const integer = logical && structAt(logical, LOGICAL.integer);
+  const width = integer ? numberAt(integer, 1) : converted && 8 << (converted - CONVERTED.int8);
+  return width === 8 || width === 16 ? width : 32;
+}
+
 function typeOf(element: Struct): arrow.DataType | undefined {
   const [logical, converted] = [structAt(element, ELEMENT.logicalType), numberAt(element, ELEMENT.convertedType)];
   const bare = !logical && converted === undefined;
@@ -26,7 +33,7 @@ function typeOf(element: Struct): arrow.DataType | undefined {
       return bare ? arrow.bool() : undefined;
     case PHYSICAL.int32:
       if (logical ? logical.has(LOGICAL.date) : converted === CONVERTED.date) return arrow.dateDay();
-      return bare || signed ? arrow.int32() : undefined;
+      return bare || signed ? arrow.int(narrowWidth(logical, converted)) : undefined;
     case PHYSICAL.int64:
       return timestamp ? timestampOf(timestamp) : bare || signed ? arrow.int64() : undefined;
     case PHYSICAL.float:
@@ -47,20 +54,22 @@ function fieldOf({ name, elements }: ColumnSchema): arrow.Field | undefined {
 }
 
 /** Whether the writer's own Arrow type says nothing more, as it does of a duration. */
-function agrees({ type }: arrow.Field, hint: arrow.Field | undefined): boolean {
-  const hinted = hint?.type.typeId === Type.Dictionary ? hint.type.dictionary : hint?.type;
-  if (hinted?.typeId === Type.LargeUtf8 || hinted?.typeId === Type.Utf8View) return type.typeId === Type.Utf8;
-  if (hinted?.typeId === Type.Timestamp && type.typeId === Type.Timestamp) return !hinted.timezone === !type.timezone;
-  return hinted?.typeId === type.typeId && (hinted.typeId !== Type.Int || hinted.signed);
+function agrees({ name, type }: arrow.Field, hint: arrow.Field | undefined): boolean {
+  if (hint?.name !== name) return false;
+  const hinted = hint.type.typeId === Type.Dictionary ? hint.type.dictionary : hint.type;
+  if (hinted.typeId === Type.LargeUtf8 || hinted.typeId === Type.Utf8View) return type.typeId === Type.Utf8;
+  if (hinted.typeId === Type.Timestamp && type.typeId === Type.Timestamp) return !hinted.timezone === !type.timezone;
+  return hinted.typeId === type.typeId && (hinted.typeId !== Type.Int || hinted.signed);
 }
 
-export function everydayFields({ columns, metadata }: Footer): arrow.Field[] | undefined {
-  const fields = columns.map(fieldOf);
-  if (!fields.every((field) => field !== undefined)) return undefined;
+/** In their plain layouts, and as the file's writer had them. */
+export function everydayFields({ columns, metadata }: Footer): { plain: arrow.Field[]; own: arrow.Field[] } | undefined {
+  const plain = columns.map(fieldOf);
+  if (!plain.every((field) => field !== undefined)) return undefined;
   const hints = metadata.get(ARROW_SCHEMA);
   try {
-    const hinted = hints === undefined ? fields : decodeSchema(Uint8Array.from(Buffer.from(hints, 'base64')));
-    return fields.every((field, index) => agrees(field, hinted[index])) ? fields : undefined;
+    const own = hints === undefined ? plain : decodeSchema(Uint8Array.from(Buffer.from(hints, 'base64')));
+    return plain.every((field, index) => agrees(field, own[index])) ? { plain, own } : undefined;
   } catch {
     return undefined;
   }
