@@ -13,7 +13,10 @@ type Buffers = Partial<ConstructorParameters<typeof arrow.Batch>[0]>;
 export function batchToIpc(batch: Batch): Uint8Array {
   const data = [...batch.columns.values()].map((column) => {
     const { type } = fieldToArrow({ name: '', type: column.type });
-    return column.layout === 'text' && column.type.kind === 'string' && entryCount(column.dictionary) <= column.length && entryCount(column.dictionary) > 0
+    return column.layout === 'text' &&
+      column.type.kind === 'string' &&
+      entryCount(column.dictionary) <= column.length &&
+      entryCount(column.dictionary) > 0
       ? encodeCodes(column)
       : encode(column, type);
   });
@@ -36,13 +39,31 @@ function encode(column: Column, type: arrow.DataType): arrow.Batch<unknown> {
 
 /** Text stays coded, which spares copying it out row by row. */
 function encodeCodes(column: TextColumn): arrow.Batch<unknown> {
-  const { dictionary: { offsets, bytes }, codes, valid, length } = column;
+  const {
+    dictionary: { offsets, bytes },
+    codes,
+    valid,
+    length,
+  } = column;
   const [text, nulls] = [arrow.utf8(), nullCount(column)];
   const values = bytes.subarray(0, offsets[offsets.length - 1]);
-  const entries = new arrow.Batch({ length: offsets.length - 1, nullCount: 0, type: text, validity: new Uint8Array(0), offsets, values });
+  const entries = new arrow.Batch({
+    length: offsets.length - 1,
+    nullCount: 0,
+    type: text,
+    validity: new Uint8Array(0),
+    offsets,
+    values,
+  });
   const validity = valid && nulls > 0 ? packBits(valid) : new Uint8Array(0);
   const present = valid ? codes.map((code, row) => code * valid[row]) : codes;
-  const batch = new arrow.Batch({ length, nullCount: nulls, type: arrow.dictionary(text, arrow.int32()), validity, values: present });
+  const batch = new arrow.Batch({
+    length,
+    nullCount: nulls,
+    type: arrow.dictionary(text, arrow.int32()),
+    validity,
+    values: present,
+  });
   return Object.assign(batch, { dictionary: new arrow.Column([entries], text) });
 }
 

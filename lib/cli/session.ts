@@ -2,6 +2,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Hindcast } from '../api/hindcast.ts';
 import { showMessage, showProgress } from './terminal.ts';
+import { tuneRuntime } from './tuning.ts';
 
 export interface CommonFlags {
   readonly lake?: string;
@@ -32,6 +33,7 @@ export const interruption = new AbortController();
 /** The library is loaded only now, so that help and usage errors are quick. */
 export async function connect({ lake, project, threads, memory }: CommonFlags): Promise<Hindcast> {
   const { Hindcast } = await import('../api/hindcast.ts');
+  tuneRuntime();
   return new Hindcast({
     lake,
     project,

@@ -29,7 +29,8 @@ export function copyBytes(from: DataView, start: number, to: DataView, at: numbe
   to.setInt32(at + length - 4, from.getInt32(start + length - 4, true), true);
 }
 
-export const viewOf = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
+export const viewOf = ({ buffer, byteOffset, length }: Uint8Array): DataView =>
+  new DataView(buffer, byteOffset, length);
 
 function scramble(word: number): number {
   const product = Math.imul(word, 0xcc9e2d51);

@@ -72,17 +72,21 @@ function takeLists(column: ListColumn, rows: Int32Array, valid: Uint8Array | nul
   return listColumn(column.type, offsets, take(column.items, items), valid);
 }
 
+function fillPresent(rows: Int32Array, known: Uint8Array | null, present: Int32Array, valid: Uint8Array): void {
+  for (let i = 0; i < rows.length; i++) {
+    if (rows[i] < 0) continue;
+    present[i] = rows[i];
+    valid[i] = known === null ? 1 : known[rows[i]];
+  }
+}
+
 /** Like `take`, where a row of -1 gives null. */
 export function takeOrNull(column: Column, rows: Int32Array): Column {
   if (!rows.includes(-1)) return take(column, rows);
   if (column.length === 0) return nullColumn(column.type, rows.length);
   const present = new Int32Array(rows.length);
   const valid = new Uint8Array(rows.length);
-  for (let i = 0; i < rows.length; i++) {
-    if (rows[i] < 0) continue;
-    present[i] = rows[i];
-    valid[i] = column.valid ? column.valid[rows[i]] : 1;
-  }
+  fillPresent(rows, column.valid, present, valid);
   return column.layout === 'list' ? takeLists(column, present, valid) : { ...take(column, present), valid };
 }
 

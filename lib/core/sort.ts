@@ -50,7 +50,8 @@ function ascends(keys: Float64Array, from: number, to: number): boolean {
 }
 
 export function isSorted(keys: Float64Array, starts: Int32Array): boolean {
-  for (let group = 1; group < starts.length; group++) if (!ascends(keys, starts[group - 1], starts[group])) return false;
+  for (let group = 1; group < starts.length; group++)
+    if (!ascends(keys, starts[group - 1], starts[group])) return false;
   return true;
 }
 
@@ -117,7 +118,13 @@ export function sortGroups({ order, starts }: Grouping, times: Float64Array, tie
   }
 }
 
-function breakTies(times: Float64Array, order: Int32Array, first: number, end: number, ties: readonly Float64Array[]): void {
+function breakTies(
+  times: Float64Array,
+  order: Int32Array,
+  first: number,
+  end: number,
+  ties: readonly Float64Array[],
+): void {
   for (let from = first, to = from; from < end; from = to) {
     const time = times[from];
     while (to < end && times[to] === time) to++;

@@ -22,13 +22,18 @@ export const spanning = (a: TimeRange, b: TimeRange): TimeRange => ({
 
 export const overlaps = (a: TimeRange, b: TimeRange): boolean => a.from < b.to && b.from < a.to;
 
+/** Widens `bounds`, a smallest and a largest value, to hold every value that is not null or NaN. */
+function widenBounds(bounds: Float64Array, values: Float64Array, valid: Uint8Array | null): void {
+  for (let i = 0; i < values.length; i++) {
+    if (valid !== null && valid[i] === 0) continue;
+    if (values[i] < bounds[0]) bounds[0] = values[i];
+    if (values[i] > bounds[1]) bounds[1] = values[i];
+  }
+}
+
 /** The narrowest range that holds every time that is not null. */
 export function rangeOf(times: Float64Array, valid: Uint8Array | null): TimeRange {
-  let [first, last] = [Infinity, -Infinity];
-  for (let i = 0; i < times.length; i++) {
-    if (valid !== null && valid[i] === 0) continue;
-    if (times[i] < first) first = times[i];
-    if (times[i] > last) last = times[i];
-  }
-  return { from: first, to: last + 1 };
+  const bounds = Float64Array.of(Infinity, -Infinity);
+  widenBounds(bounds, times, valid);
+  return { from: bounds[0], to: bounds[1] + 1 };
 }

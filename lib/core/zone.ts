@@ -88,6 +88,17 @@ export function fromWallClock(wall: number, zone: Zone): number {
   return zone.offsetAt(wall - after) === after ? wall - after : wall - before;
 }
 
+/** The first instant in (before, after] at which the zone has the offset that it has at `after`. */
+function changeBetween(before: number, after: number, zone: Zone): number {
+  const offset = zone.offsetAt(after);
+  while (after - before > 1) {
+    const middle = before + Math.floor((after - before) / 2);
+    if (zone.offsetAt(middle) === offset) after = middle;
+    else before = middle;
+  }
+  return after;
+}
+
 export const CALENDAR_UNITS = ['minute', 'hour', 'day', 'week', 'month', 'year'] as const;
 export type CalendarUnit = (typeof CALENDAR_UNITS)[number];
 
@@ -95,10 +106,10 @@ export type CalendarUnit = (typeof CALENDAR_UNITS)[number];
 export function startOf(time: number, unit: CalendarUnit, zone: Zone): number {
   const wall = time + zone.offsetAt(time);
   if (unit === 'minute' || unit === 'hour') {
-    // An hour that is repeated when the clocks go back counts as two hours.
+    // An hour that is repeated when the clocks go back counts as two, and a change within an hour starts a new one.
     const wallStart = roundDown(wall, unit === 'hour' ? HOUR : MINUTE);
     const start = time - (wall - wallStart);
-    return start + zone.offsetAt(start) === wallStart ? start : Math.min(time, fromWallClock(wallStart, zone));
+    return start + zone.offsetAt(start) === wallStart ? start : changeBetween(start, time, zone);
   }
   if (unit === 'day' || unit === 'week') return fromWallClock(roundDown(wall, unit === 'day' ? DAY : WEEK), zone);
   const { year, month } = civilFromDays(Math.round(roundDown(wall, DAY) / DAY));

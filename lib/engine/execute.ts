@@ -143,9 +143,7 @@ class Execution {
     const fields = aggregates.map(({ name, type }) => ({ name, type }));
     const nextPiece = shards.map(() => 0);
     const resultsFor = ({ counts }: Parcel): Pieces =>
-      piecesOf([ROW, ...fields], results, (at) =>
-        counts[shards[at].shard] > 0 ? nextPiece[at]++ : -1,
-      );
+      piecesOf([ROW, ...fields], results, (at) => (counts[shards[at].shard] > 0 ? nextPiece[at]++ : -1));
     const sections = input.sections.map(({ origin, added }, index) => ({
       origin,
       added: [...added, resultsFor(anchorParcels[index])],

@@ -51,12 +51,15 @@ const keyOf = (parts: readonly Expression[], batch: Batch): TextColumn =>
 
 /** Flags the rows to keep, or gives null for all. */
 function within(times: Float64Array, valid: Uint8Array | null, { from, to }: TimeRange): Uint8Array | null {
-  let row = 0;
-  while (row < times.length && times[row] >= from && times[row] < to) row++;
-  if (row === times.length) return valid;
+  const own = rangeOf(times, null);
+  if (own.from >= from && own.to <= to) return valid;
   const keep = valid?.slice() ?? new Uint8Array(times.length).fill(1);
-  for (; row < times.length; row++) if (!(times[row] >= from && times[row] < to)) keep[row] = 0;
+  dropOutside(keep, times, from, to);
   return keep;
+}
+
+function dropOutside(keep: Uint8Array, times: Float64Array, from: number, to: number): void {
+  for (let row = 0; row < times.length; row++) keep[row] &= Number(times[row] >= from) & Number(times[row] < to);
 }
 
 export const dealAnchors = defineTask(

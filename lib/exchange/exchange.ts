@@ -10,6 +10,7 @@ import type { Field } from '../core/types.ts';
 import type { Job } from '../runtime/job.ts';
 import type { Deal } from './deal.ts';
 import { padded, stripsOf } from './packing.ts';
+import type { Strip } from './strips.ts';
 import { unpack } from './unpacking.ts';
 
 /** Where one step's pieces go. */
@@ -68,14 +69,10 @@ export function writeParcel(spool: Spool, columns: readonly Column[], deal: Deal
   const { counts } = deal;
   const strips = columns.flatMap((column) => stripsOf(column, deal));
   const offsets = new Float64Array(counts.length + 1);
-  const starts = strips.map(() => new Int32Array(counts.length).fill(-1));
-  let size = 0;
-  for (let piece = 0; piece < counts.length; offsets[++piece] = size) {
-    for (let strip = 0; strip < strips.length && counts[piece] > 0; strip++) {
-      starts[strip][piece] = size;
-      size += padded(strips[strip].size(piece));
-    }
-  }
+  // First each strip's place within its piece, then within the parcel.
+  const starts = strips.map((strip) => claim(counts, strip, offsets));
+  for (let piece = 0; piece < counts.length; piece++) offsets[piece + 1] += offsets[piece];
+  const size = offsets[counts.length];
   if (size >= 2 ** 31) {
     fail('limit', 'a batch of rows, or the results of one shard, would take more than 2 GB', {
       hint: 'ask for fewer features or spine rows at once, or save the file with smaller row groups',
@@ -83,15 +80,34 @@ export function writeParcel(spool: Spool, columns: readonly Column[], deal: Deal
   }
   const { store, position } = keep(spool, size, (buffer) => {
     const out = { bytes: new Uint8Array(buffer), ints: new Int32Array(buffer), floats: new Float64Array(buffer) };
-    strips.forEach((strip, index) => strip.write(out, starts[index]));
+    strips.forEach((strip, index) => strip.write(out, moved(starts[index], offsets)));
   });
   return { store, offsets: offsets.map((offset) => offset + position), counts };
+}
+
+/** Adds a strip to the size of each piece, which is `sizes[piece + 1]`, and gives its starts; -1 in an empty piece. */
+function claim(counts: Int32Array, strip: Strip, sizes: Float64Array): Int32Array {
+  const starts = new Int32Array(counts.length);
+  for (let piece = 0; piece < counts.length; piece++) {
+    starts[piece] = counts[piece] > 0 ? sizes[piece + 1] : -1;
+    if (counts[piece] > 0) sizes[piece + 1] += padded(strip.size(piece));
+  }
+  return starts;
+}
+
+function moved(starts: Int32Array, offsets: Float64Array): Int32Array {
+  for (let piece = 0; piece < starts.length; piece++) if (starts[piece] >= 0) starts[piece] += offsets[piece];
+  return starts;
 }
 
 /** Spilled parcels are packed here, which spares the system zeroing fresh pages for each. */
 let scratch = new ArrayBuffer(0);
 
-function keep({ path, budget, held }: Spool, size: number, fill: (buffer: ArrayBufferLike) => void): { store: Store; position: number } {
+function keep(
+  { path, budget, held }: Spool,
+  size: number,
+  fill: (buffer: ArrayBufferLike) => void,
+): { store: Store; position: number } {
   if (Atomics.sub(budget, 0, BigInt(size)) >= size) {
     Atomics.add(held, IN_MEMORY, BigInt(size));
     const store = new SharedArrayBuffer(size);
@@ -104,7 +120,8 @@ function keep({ path, budget, held }: Spool, size: number, fill: (buffer: ArrayB
   const position = Number(Atomics.add(held, IN_FILE, BigInt(size)));
   const file = openSync(path, constants.O_WRONLY | constants.O_CREAT, 0o600);
   try {
-    for (let done = 0; done < size;) done += writeSync(file, new Uint8Array(scratch), done, size - done, position + done);
+    for (let done = 0; done < size;)
+      done += writeSync(file, new Uint8Array(scratch), done, size - done, position + done);
   } finally {
     closeSync(file);
   }
@@ -151,10 +168,18 @@ function viewPieces({ fields, pieces }: Pieces): Column[][] {
 /** Each field's parts, read in place. With no pieces, it has one empty part. */
 export function readParts(pieces: Pieces): Map<string, Column[]> {
   const views = viewPieces(pieces);
-  return new Map(pieces.fields.map(({ name, type }, index) => [name, views.length === 0 ? [nullColumn(type, 0)] : views.map((view) => view[index])]));
+  return new Map(
+    pieces.fields.map(({ name, type }, index) => [
+      name,
+      views.length === 0 ? [nullColumn(type, 0)] : views.map((view) => view[index]),
+    ]),
+  );
 }
 
 /** The pieces' rows, end to end. */
 export function readPieces(pieces: Pieces): Batch {
-  return { length: pieces.rows, columns: new Map([...readParts(pieces)].map(([name, parts]) => [name, concat(parts)])) };
+  return {
+    length: pieces.rows,
+    columns: new Map([...readParts(pieces)].map(([name, parts]) => [name, concat(parts)])),
+  };
 }

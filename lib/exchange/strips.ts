@@ -32,10 +32,15 @@ export function pairStrip(first: (piece: number) => number, second: (piece: numb
   return { size: () => 8, write };
 }
 
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array => new Uint8Array(buffer, byteOffset, byteLength);
+const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);
 
 /** Each piece gets the bytes [from, to). */
-export function copiedStrip(source: ArrayBufferView, from: (piece: number) => number, to: (piece: number) => number): Strip {
+export function copiedStrip(
+  source: ArrayBufferView,
+  from: (piece: number) => number,
+  to: (piece: number) => number,
+): Strip {
   const bytes = bytesOf(source);
   return {
     size: (piece) => to(piece) - from(piece),
@@ -44,9 +49,17 @@ export function copiedStrip(source: ArrayBufferView, from: (piece: number) => nu
 }
 
 /** One value for each row. */
-export function valueStrip(values: Uint8Array | Int32Array | Float64Array | BigInt64Array, { pieces, counts, bounds }: Deal): Strip {
+export function valueStrip(
+  values: Uint8Array | Int32Array | Float64Array | BigInt64Array,
+  { pieces, counts, bounds }: Deal,
+): Strip {
   const width = values.BYTES_PER_ELEMENT;
-  if (bounds) return copiedStrip(values, (piece) => width * bounds[piece], (piece) => width * bounds[piece + 1]);
+  if (bounds)
+    return copiedStrip(
+      values,
+      (piece) => width * bounds[piece],
+      (piece) => width * bounds[piece + 1],
+    );
   const write: Strip['write'] = (out, at) => {
     if (values instanceof Float64Array) dealFloats(values, pieces, out.floats, at);
     else if (values instanceof Int32Array) dealInts(values, pieces, out.ints, at);
@@ -110,7 +123,12 @@ function dealOffsets(lengths: Int32Array, pieces: Int32Array, out: Int32Array, a
 }
 
 /** Runs of bytes, end to end. */
-export function textStrip(source: Uint8Array, starts: Int32Array, lengths: Int32Array, { pieces, counts }: Deal): Strip {
+export function textStrip(
+  source: Uint8Array,
+  starts: Int32Array,
+  lengths: Int32Array,
+  { pieces, counts }: Deal,
+): Strip {
   const sizes = new Float64Array(counts.length + 1);
   addLengths(sizes, lengths, pieces);
   return {
@@ -123,7 +141,14 @@ function addLengths(sizes: Float64Array, lengths: Int32Array, pieces: Int32Array
   for (let row = 0; row < pieces.length; row++) sizes[pieces[row] + 1] += lengths[row];
 }
 
-function dealBytes(source: DataView, starts: Int32Array, lengths: Int32Array, pieces: Int32Array, out: DataView, at: Int32Array): void {
+function dealBytes(
+  source: DataView,
+  starts: Int32Array,
+  lengths: Int32Array,
+  pieces: Int32Array,
+  out: DataView,
+  at: Int32Array,
+): void {
   for (let row = 0; row < pieces.length; row++) {
     const piece = pieces[row];
     const start = piece < 0 ? -1 : at[piece];

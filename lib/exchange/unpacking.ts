@@ -1,36 +1,61 @@
 /** Reads what packing.ts writes, in place. */
-import { isTextual, listColumn, numberColumn, structColumn, textColumn, wideColumn, type Column } from '../core/column.ts';
+import {
+  isTextual,
+  listColumn,
+  numberColumn,
+  structColumn,
+  textColumn,
+  wideColumn,
+  type Column,
+} from '../core/column.ts';
 import { itemType, type DataType } from '../core/types.ts';
 import { HAS_NULLS, padded, WIDE } from './packing.ts';
 
 /** Views of the columns that were written one after another at `offset`. */
 export function unpack(buffer: ArrayBufferLike, offset: number, types: readonly DataType[]): Column[] {
-  const header = new DataView(buffer);
-  let at = offset;
-  const next = (length: number): number => (at += padded(length)) - padded(length);
-  const read = (type: DataType): Column => {
-    const length = header.getInt32(at, true);
-    const flags = header.getInt32(next(8) + 4, true);
-    const valid = flags & HAS_NULLS ? new Uint8Array(buffer, next(length), length) : null;
+  const reader = new Unpacker(buffer, offset);
+  return types.map((type) => reader.column(type));
+}
+
+class Unpacker {
+  constructor(
+    private readonly buffer: ArrayBufferLike,
+    private at: number,
+  ) {}
+
+  column(type: DataType): Column {
+    const head = this.ints(2);
+    const length = head[0];
+    const valid = head[1] & HAS_NULLS ? this.bytes(length) : null;
     if (isTextual(type)) {
-      const codes = new Int32Array(buffer, next(length * 4), length);
-      const entries = header.getInt32(at, true) + 1;
-      const size = header.getInt32(next(8) + 4, true);
-      const offsets = new Int32Array(buffer, next(entries * 4), entries);
-      return textColumn(type, codes, { offsets, bytes: new Uint8Array(buffer, next(size), size) }, valid);
+      const codes = this.ints(length);
+      const sizes = this.ints(2);
+      return textColumn(type, codes, { offsets: this.ints(sizes[0] + 1), bytes: this.bytes(sizes[1]) }, valid);
     }
-    if (type.kind === 'list' || type.kind === 'map') {
-      return listColumn(type, new Int32Array(buffer, next((length + 1) * 4), length + 1), read(itemType(type)), valid);
-    }
+    if (type.kind === 'list' || type.kind === 'map')
+      return listColumn(type, this.ints(length + 1), this.column(itemType(type)), valid);
     if (type.kind === 'struct')
       return structColumn(
         type,
         length,
-        type.fields.map((field) => read(field.type)),
+        type.fields.map((field) => this.column(field.type)),
         valid,
       );
-    if (flags & WIDE) return wideColumn(type, new BigInt64Array(buffer, next(length * 8), length), valid);
-    return numberColumn(type, new Float64Array(buffer, next(length * 8), length), valid);
-  };
-  return types.map(read);
+    if (head[1] & WIDE) return wideColumn(type, new BigInt64Array(this.buffer, this.next(8 * length), length), valid);
+    return numberColumn(type, new Float64Array(this.buffer, this.next(8 * length), length), valid);
+  }
+
+  private ints(length: number): Int32Array {
+    return new Int32Array(this.buffer, this.next(4 * length), length);
+  }
+
+  private bytes(length: number): Uint8Array {
+    return new Uint8Array(this.buffer, this.next(length), length);
+  }
+
+  private next(size: number): number {
+    const { at } = this;
+    this.at += padded(size);
+    return at;
+  }
 }

@@ -1,6 +1,14 @@
 /** The tasks that turn events into the files of parts. */
 import { isDeepStrictEqual } from 'node:util';
-import { asLayout, columnNamed, countFlags, mapColumns, type Batch, type Column, type TextColumn } from '../core/column.ts';
+import {
+  asLayout,
+  columnNamed,
+  countFlags,
+  mapColumns,
+  type Batch,
+  type Column,
+  type TextColumn,
+} from '../core/column.ts';
 import { keyColumn, shardOfEntries } from '../core/keys.ts';
 import { distinctNumbers } from '../core/number-table.ts';
 import { sortKeys } from '../core/ranks.ts';
@@ -105,8 +113,12 @@ export interface Written {
 async function write(batch: Batch, { address, layout, path, shard }: Target): Promise<Written> {
   const [time, known] = [columnFor(batch, layout, layout.time) as Column, columnFor(batch, layout, layout.knownAt)];
   const shape = new Map([[TIME_COLUMN, time], ...(known ? [[KNOWN, known] as const] : [])]);
+  // The key is stored only if it says more than the entity's column does.
+  const twin = twinOfKey(batch, layout);
+  const columns = new Map([...batch.columns].filter(([name]) => name !== KEY || !twin));
+  const key = [...columns.keys()].find((name) => columns.get(name) === twin) ?? KEY;
   return {
-    file: await writeDataFile(new Project(address), path, shard, batch),
+    file: await writeDataFile(new Project(address), path, shard, { length: batch.length, columns }, key),
     summary: summarise(shape, layout.options.timezone),
     times: rangeOf(numbersOf(time), null),
     seqs: rangeOf(numbersOf(batch.columns.get(SEQ)), null),
@@ -115,18 +127,25 @@ async function write(batch: Batch, { address, layout, path, shard }: Target): Pr
 
 const ORDER_BITS = 16;
 
-/** Whether the two were packed from one column, as the key and a plain text entity are. */
-function twins(key: TextColumn, other: Column): boolean {
-  const arrays = ({ codes, dictionary }: TextColumn): ArrayBufferView[] => [codes, dictionary.offsets, dictionary.bytes];
-  return other.layout === 'text' && other.type.kind === 'string' && !other.valid && isDeepStrictEqual(arrays(key), arrays(other));
+/** The entity's column, if it holds the very same values as the key, as one of plain text does. */
+function twinOfKey(batch: Batch, layout: Layout): Column | undefined {
+  const arrays = ({ codes, dictionary }: TextColumn): ArrayBufferView[] => [
+    codes,
+    dictionary.offsets,
+    dictionary.bytes,
+  ];
+  const entity = columnFor(batch, layout, layout.entity.length === 1 ? layout.entity[0] : null);
+  const text = entity?.layout === 'text' && entity.type.kind === 'string' && !entity.valid;
+  return text && isDeepStrictEqual(arrays(entity), arrays(asLayout(columnNamed(batch, KEY), 'text')))
+    ? entity
+    : undefined;
 }
 
 /** Keys are in order of their hash's top bits, so that every shard, of any size, is one stretch of the file. */
 export const writeShard = defineTask('write shard', (input: Target & { pieces: Pieces }): Promise<Written> => {
   const { layout } = input;
   const batch = readPieces(input.pieces);
-  const packed = asLayout(columnNamed(batch, KEY), 'text');
-  const key = distinct(packed);
+  const key = distinct(asLayout(columnNamed(batch, KEY), 'text'));
   const ranks = shardOfEntries(key.dictionary, ORDER_BITS);
   positionsByCode(ranks, 2 ** ORDER_BITS);
   const grouping = groupByCode(takeInts(ranks, key.codes), ranks.length);
@@ -134,8 +153,11 @@ export const writeShard = defineTask('write shard', (input: Target & { pieces: P
     column ? [sortKeys(column)] : [],
   );
   sortGroups(grouping, takeFloats(numbersOf(columnFor(batch, layout, layout.time)), grouping.order), ties);
-  const sortedKey = take(key, grouping.order);
-  return write(mapColumns(batch, batch.length, (column) => (twins(packed, column) ? sortedKey : take(column, grouping.order))), input);
+  const [sortedKey, keys] = [take(key, grouping.order), [columnNamed(batch, KEY), twinOfKey(batch, layout)]];
+  return write(
+    mapColumns(batch, batch.length, (column) => (keys.includes(column) ? sortedKey : take(column, grouping.order))),
+    input,
+  );
 });
 
 /** Rows that come from some inputs, or that have these keys in these columns. */

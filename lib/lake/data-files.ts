@@ -6,7 +6,7 @@ import { fail } from '../core/errors.ts';
 import { concatRows } from '../core/reshape.ts';
 import { SEQ } from '../core/stream.ts';
 import { INT, itemType, listOf, mapOf, structOf, type DataType } from '../core/types.ts';
-import { assemble, renamed, type EncodedColumn, type EncodedGroup } from '../parquet/assembler.ts';
+import { assemble } from '../parquet/assembler.ts';
 import { footerLength } from '../parquet/footer.ts';
 import { openParquet, readParquet } from '../parquet/reader.ts';
 import { encodeGroup } from '../parquet/writer.ts';
@@ -47,19 +47,23 @@ function relabel(column: Column, type: DataType): Column {
 
 const GROUP_ROWS = 2 ** 19;
 
-/** Writes columns that already have their stored names. */
-export async function writeDataFile(project: Project, path: string, shard: number, batch: Batch): Promise<FileRecord> {
-  // A column that has two names is encoded once.
-  const names = new Map([...batch.columns].toReversed().map(([name, column]) => [column, name]));
-  const columns = new Map([...names].map(([column, name]) => [name, relabel(column, storedType(column.type))]));
-  // Snappy saves little on floats and on times that are not in order, and would double the time to read them.
-  const raw = [...names].filter(([{ type }]) => type.kind === 'float' || type.kind === 'time').map(([, name]) => name);
-  const groups: EncodedGroup[] = [];
+/** Writes columns that already have their stored names. `key` is the one that holds the keys. */
+export async function writeDataFile(
+  project: Project,
+  path: string,
+  shard: number,
+  batch: Batch,
+  key: string,
+): Promise<FileRecord> {
+  const columns = new Map([...batch.columns].map(([name, column]) => [name, relabel(column, storedType(column.type))]));
+  // Snappy saves little on floats, unordered times and keys, and would double the time to read them.
+  const raw = [...batch.columns]
+    .filter(([name, { type }]) => type.kind === 'float' || type.kind === 'time' || name === key)
+    .map(([name]) => name);
+  const groups = [];
   for (let from = 0; from < batch.length; from += GROUP_ROWS) {
     const rows = sliceRows({ ...batch, columns }, from, Math.min(batch.length, from + GROUP_ROWS));
-    const encoded = new Map(encodeGroup(rows, { raw, deltas: [SEQ], statistics: false }).columns.map((column) => [column.name, column]));
-    const named = [...batch.columns].map(([name, column]) => renamed(encoded.get(names.get(column) as string) as EncodedColumn, name));
-    groups.push({ rows: rows.length, columns: named });
+    groups.push(encodeGroup(rows, { raw, deltas: [SEQ], statistics: false }));
   }
   const bytes = assemble(groups, new Map(), { checksums: true });
   if (!(await project.store.create(project.key(path), bytes))) throw new Error(`${path} exists already`);
@@ -69,6 +73,8 @@ export async function writeDataFile(project: Project, path: string, shard: numbe
 
 export interface StoredColumn {
   readonly stored: string;
+  /** The column to read if the file has none of that name. */
+  readonly otherwise?: string;
   /** As it was when the file was written; undefined if the file lacks it. */
   readonly written: DataType | undefined;
   readonly wanted: DataType;
@@ -83,11 +89,15 @@ export async function readDataFile(file: FileRef, rows: number, wanted: readonly
     });
   });
   if (table.rows !== rows) throw new Error(`${file.name} has ${table.rows} rows, and the catalog says ${rows}`);
-  const names = wanted.filter(({ written }) => written).map(({ stored }) => stored);
+  const nameOf = ({ stored, otherwise }: StoredColumn): string =>
+    otherwise === undefined || table.fields.some(({ name }) => name === stored) ? stored : otherwise;
+  const names = wanted.filter(({ written }) => written).map(nameOf);
   const batches: Batch[] = [];
   for (const split of table.splits) batches.push(await readParquet(split, names));
   const { columns } = concatRows(batches);
-  return wanted.map(({ stored, written, wanted }) =>
-    written ? convertColumn(relabel(columns.get(stored) as Column, written), wanted) : nullColumn(wanted, rows),
+  return wanted.map((column) =>
+    column.written
+      ? convertColumn(relabel(columns.get(nameOf(column)) as Column, column.written), column.wanted)
+      : nullColumn(column.wanted, rows),
   );
 }

@@ -1,7 +1,15 @@
 /** Events from a user's file or from the lake, read the same way by queries, ingests and compactions. */
-import { asLayout, numberColumn, trimValidity, type Batch, type Column, type NumberColumn } from '../core/column.ts';
+import {
+  asLayout,
+  nullCount,
+  numberColumn,
+  trimValidity,
+  type Batch,
+  type Column,
+  type NumberColumn,
+} from '../core/column.ts';
 import { floorMod } from '../core/integers.ts';
-import { KEY, KNOWN, SEQ, TIME_COLUMN } from '../core/stream.ts';
+import { KEY, KNOWN, rangeOf, SEQ, TIME_COLUMN } from '../core/stream.ts';
 import { DAY } from '../core/time.ts';
 import { INT, STRING, TIME, type Field } from '../core/types.ts';
 import { startOf, UTC, zoneNamed } from '../core/zone.ts';
@@ -26,6 +34,7 @@ export interface StoredOrigin {
   readonly seqOffset: number;
   /** By the user's names; those that the file lacks are left out. */
   readonly columns: ReadonlyMap<string, Omit<StoredColumn, 'wanted'>>;
+  readonly entity: readonly string[];
   readonly time: string;
   readonly knownAt: string | null;
 }
@@ -36,10 +45,10 @@ export function storedOrigins(project: Project, source: Source, part: Part): Sto
   const written = new Map(source.generations[part.generation].map(({ stored, type }) => [stored, type]));
   const present = source.columns.filter(({ stored }) => written.has(stored));
   const columns = new Map(present.map(({ name, stored }) => [name, { stored, written: written.get(stored) }]));
-  const { time, knownAt } = source;
+  const { entity, time, knownAt } = source;
   return part.files.map(({ path, checksum, rows }) => {
     const file = { ...project.store.file(project.key(path)), checksum };
-    return { kind: 'stored', file, rows, seqOffset: part.seqOffset, columns, time, knownAt };
+    return { kind: 'stored', file, rows, seqOffset: part.seqOffset, columns, entity, time, knownAt };
   });
 }
 
@@ -85,7 +94,7 @@ async function readStored(origin: StoredOrigin, fields: readonly Field[], withSe
     wanted: type,
   });
   const wanted = new Map<string, StoredColumn>([
-    [KEY, { stored: KEY, written: STRING, wanted: STRING }],
+    [KEY, { stored: KEY, otherwise: origin.columns.get(origin.entity[0])?.stored, written: STRING, wanted: STRING }],
     [TIME_COLUMN, own({ name: origin.time, type: TIME })],
   ]);
   if (origin.knownAt !== null) wanted.set(KNOWN, own({ name: origin.knownAt, type: TIME }));
@@ -119,14 +128,13 @@ export function hasTimeOfDay({ values, valid }: NumberColumn, timezone: string |
 /** `shape` has `_time`, and may have `_known`. */
 export function summarise(shape: Batch['columns'], timezone: string | undefined): Summary {
   const time = asLayout(shape.get(TIME_COLUMN) as Column, 'number');
-  const known = shape.get(KNOWN)?.valid ?? null;
-  let last = -Infinity;
-  let neverKnown = 0;
-  for (let row = 0; row < time.length; row++) {
-    if (known !== null && known[row] === 0) neverKnown++;
-    else if (time.values[row] > last) last = time.values[row];
-  }
-  return { last: last === -Infinity ? null : last, timeOfDay: hasTimeOfDay(time, timezone), neverKnown };
+  const known = shape.get(KNOWN);
+  const { from, to } = rangeOf(time.values, known?.valid ?? null);
+  return {
+    last: from < to ? to - 1 : null,
+    timeOfDay: hasTimeOfDay(time, timezone),
+    neverKnown: known ? nullCount(known) : 0,
+  };
 }
 
 export function mergeSummaries(summaries: readonly Summary[]): Summary {

@@ -79,5 +79,7 @@ function annotated(column: EncodedColumn, original: ColumnSchema): EncodedColumn
   const same = [ELEMENT.type, ELEMENT.length, ELEMENT.repetition].every(
     (id) => numberAt(element, id) === numberAt(old, id),
   );
-  return same && numberAt(old, ELEMENT.type) === PHYSICAL.fixedBytes ? { ...column, elements: original.elements } : column;
+  return same && numberAt(old, ELEMENT.type) === PHYSICAL.fixedBytes
+    ? { ...column, elements: original.elements }
+    : column;
 }

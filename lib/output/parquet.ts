@@ -20,11 +20,14 @@ export function resultSchema(fields: readonly Field[], carried: Carried | undefi
 const CELLS_AT_ONCE = 2 ** 18;
 
 function encodeColumns({ length, columns }: Batch): EncodedColumn[] {
-  const encoded = new Map([...columns].map(([name, column]) => [name, length > 0 ? encodeFlat(name, column) : undefined]));
+  const encoded = new Map(
+    [...columns].map(([name, column]) => [name, length > 0 ? encodeFlat(name, column) : undefined]),
+  );
   const rest = [...columns].filter(([name]) => !encoded.get(name));
   const step = Math.max(1, Math.floor(CELLS_AT_ONCE / Math.max(1, length)));
   for (let at = 0; at < rest.length; at += step) {
-    for (const column of encodeGroup({ length, columns: new Map(rest.slice(at, at + step)) }).columns) encoded.set(column.name, column);
+    for (const column of encodeGroup({ length, columns: new Map(rest.slice(at, at + step)) }).columns)
+      encoded.set(column.name, column);
   }
   return [...encoded.values()] as EncodedColumn[];
 }

@@ -45,17 +45,6 @@ export interface EncodedGroup {
 
 const bytesOf = (text: string): Uint8Array => Buffer.from(text);
 
-/** A column that is not nested, or any column that has this name already. */
-export function renamed(column: EncodedColumn, name: string): EncodedColumn {
-  if (column.name === name) return column;
-  const path = struct([META.path, LIST, { of: BINARY, items: [bytesOf(name)] }]);
-  return {
-    name,
-    elements: [merged(column.elements[0], struct([ELEMENT.name, BINARY, bytesOf(name)]))],
-    chunks: column.chunks.map((chunk) => ({ ...chunk, meta: merged(chunk.meta, path) })),
-  };
-}
-
 /** Gives the file's bytes in order: `start`, `add` for each row group, then `finish`. */
 export class ParquetAssembler {
   private position = 0;

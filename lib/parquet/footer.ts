@@ -12,7 +12,18 @@ export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, do
 export const REPETITION = { required: 0, optional: 1, repeated: 2 };
 export const GROUP = { chunks: 1, bytes: 2, rows: 3 };
 export const CHUNK = { offset: 2, meta: 3 };
-export const META = { type: 1, encodings: 2, path: 3, codec: 4, values: 5, rawSize: 6, size: 7, dataPage: 9, dictionaryPage: 11, statistics: 12 };
+export const META = {
+  type: 1,
+  encodings: 2,
+  path: 3,
+  codec: 4,
+  values: 5,
+  rawSize: 6,
+  size: 7,
+  dataPage: 9,
+  dictionaryPage: 11,
+  statistics: 12,
+};
 /** These point outside the chunk: an index page, and a Bloom filter's place and size. */
 const META_POINTERS = [10, 14, 15];
 

@@ -102,7 +102,9 @@ export async function openParquet(file: FileRef): Promise<ParquetTable> {
     fail('file', `two columns are named ${quoted(repeated.name)}`, { place: { file: file.name }, hint: 'rename one' });
   }
   return decoding(file, () => {
-    const fields = everydayFields(footer)?.plain ?? decodeSchema(arrowSchemaOf(footer)).map((field, index) => plainField(field, columns[index]));
+    const fields =
+      everydayFields(footer)?.plain ??
+      decodeSchema(arrowSchemaOf(footer)).map((field, index) => plainField(field, columns[index]));
     const base = { format: 'parquet' as const, file, columns, schema: encodeSchema(fields) };
     const splits: ParquetSplit[] = [];
     let firstRow = 0;
@@ -169,8 +171,14 @@ export async function readParquet(split: ParquetSplit, names: readonly string[])
       const groups: EncodedGroup[] = [];
       for (const group of split.groups) groups.push(await loadGroup(split, group, [index]));
       const chunks = groups.flatMap((group) => group.columns[0].chunks);
-      const flat = decodeFlat(split.columns[index], fields[index], chunks, { offset: split.offset ?? 0, rows: split.rows });
-      columns.set(split.columns[index].name, flat ?? concat(groups.map((group) => decodeGroup(split, group, fields[index]))));
+      const flat = decodeFlat(split.columns[index], fields[index], chunks, {
+        offset: split.offset ?? 0,
+        rows: split.rows,
+      });
+      columns.set(
+        split.columns[index].name,
+        flat ?? concat(groups.map((group) => decodeGroup(split, group, fields[index]))),
+      );
     }
     return { length: split.rows, columns };
   });
@@ -181,7 +189,9 @@ function decodeGroup({ offset, rows }: ParquetSplit, group: EncodedGroup, field:
   const hint = keepingDictionary(field, group.columns[0].chunks[0], group.rows);
   const file = assemble([group], new Map([schemaMetadata([hint])]));
   const options = offset === undefined ? { batchSize: group.rows } : { batchSize: rows, offset, limit: rows };
-  const [column] = batchFromIpc(withCodec((codec) => codec.readParquet(file, options).intoIPCStream())).columns.values();
+  const [column] = batchFromIpc(
+    withCodec((codec) => codec.readParquet(file, options).intoIPCStream()),
+  ).columns.values();
   if (column.length !== options.batchSize) throw new RangeError('rows are missing');
   return column;
 }

@@ -83,7 +83,8 @@ class Reader {
   private list(depth: number): List {
     const header = this.byte();
     const items: Datum[] = [];
-    for (let left = header >> 4 === 15 ? this.varint() : header >> 4; left > 0; left--) items.push(this.datum(header & 15, depth));
+    for (let left = header >> 4 === 15 ? this.varint() : header >> 4; left > 0; left--)
+      items.push(this.datum(header & 15, depth));
     return { of: header & 15, items };
   }
 

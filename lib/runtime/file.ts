@@ -42,7 +42,8 @@ function readNow(file: FileRef, offset: number, length: number): Uint8Array {
   let handle: number | undefined;
   try {
     handle = openSync(file.path, 'r');
-    const buffer = Buffer.allocUnsafeSlow(length);
+    // The spare bytes let a decoder read whole words up to the end, with no copy.
+    const buffer = Buffer.allocUnsafeSlow(length + 16);
     let filled = 0;
     for (let read = 1; filled < length && read > 0; filled += read) {
       read = readSync(handle, buffer, filled, length - filled, offset + filled);

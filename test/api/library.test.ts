@@ -25,13 +25,22 @@ test('a program that imports the package gets its types, with the names of its f
      await new Hindcast().ingest('e', 'a.csv', { timeUnit: 'days' });`,
   );
   const compilerOptions = {
-    ...{ strict: true, noUncheckedIndexedAccess: true, noEmit: true, skipLibCheck: true, module: 'nodenext', target: 'es2022' },
+    ...{
+      strict: true,
+      noUncheckedIndexedAccess: true,
+      noEmit: true,
+      skipLibCheck: true,
+      module: 'nodenext',
+      target: 'es2022',
+    },
     paths: { hindcast: [join(ROOT, 'dist/types/lib/index.d.ts')] },
     typeRoots: [join(ROOT, 'node_modules/@types')],
     types: ['node'],
   };
   write('tsconfig.json', JSON.stringify({ compilerOptions, files: [program] }));
-  expect(spawnSync(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', folder], { encoding: 'utf8' })).toMatchObject({ stdout: '', status: 0 });
+  expect(
+    spawnSync(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', folder], { encoding: 'utf8' }),
+  ).toMatchObject({ stdout: '', status: 0 });
 });
 
 test('row objects keep dates, big integers, NaN and awkward keys', async () => {
@@ -54,8 +63,15 @@ test('a signal stops a run between its steps, and progress counts up to its tota
     if (progress.step.startsWith('computing') && progress.done > 0) controller.abort(new Error('enough'));
   };
   const { hindcast, path, files } = workspace({}, { signal: controller.signal, onProgress });
-  await duck(`COPY (SELECT i % 99 AS k, TIMESTAMP '2024-05-01' + to_seconds(i) AS at FROM range(300000) t(i)) TO '${path('e.parquet')}'`);
-  const request = { spine: path('e.parquet'), events: { e: path('e.parquet') }, ...ROLES, features: ['n = COUNT(e) OVER 1h'] };
+  await duck(
+    `COPY (SELECT i % 99 AS k, TIMESTAMP '2024-05-01' + to_seconds(i) AS at FROM range(300000) t(i)) TO '${path('e.parquet')}'`,
+  );
+  const request = {
+    spine: path('e.parquet'),
+    events: { e: path('e.parquet') },
+    ...ROLES,
+    features: ['n = COUNT(e) OVER 1h'],
+  };
   await expect(hindcast.writeFeatures(request, { out: path('out.csv') })).rejects.toThrow('enough');
   expect(seen.filter(({ step }) => step === 'reading e').map(({ done, total }) => done / total)).toEqual([0, 0.5, 1]);
   expect(files()).toEqual(['e.parquet']);
@@ -70,7 +86,12 @@ test.each([
   ['7d', { timezone: 'Asia/Tokyo' }, true],
 ])('dates asked about at noon OVER %s with %j are warned of: %s', async (window, options, warned) => {
   const { hindcast, path, messages } = workspace({ 'e.csv': 'k,at\na,2024-05-01\n' });
-  const request = { ...ROLES, ...options, spine: [{ k: 'a', at: '2024-05-01 12:00' }], features: [`n = COUNT(e) OVER ${window}`] };
+  const request = {
+    ...ROLES,
+    ...options,
+    spine: [{ k: 'a', at: '2024-05-01 12:00' }],
+    features: [`n = COUNT(e) OVER ${window}`],
+  };
   await hindcast.features({ ...request, events: { e: path('e.csv') } });
   await hindcast.ingest('e', path('e.csv'), { ...ROLES, ...options });
   await hindcast.features(request);

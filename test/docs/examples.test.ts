@@ -17,13 +17,17 @@ function clone() {
   mkdirSync(space.path('node_modules'));
   symlinkSync(ROOT, space.path('node_modules/hindcast'));
   const env = { ...space.env, HINDCAST_LAKE: '', PATH: `${space.path('bin')}:${process.env.PATH}` };
-  return { ...space, shell: (command) => spawnSync('sh', ['-c', `exec 2>&1; ${command}`], { cwd: space.folder, env, encoding: 'utf8' }) };
+  return {
+    ...space,
+    shell: (command) => spawnSync('sh', ['-c', `exec 2>&1; ${command}`], { cwd: space.folder, env, encoding: 'utf8' }),
+  };
 }
 
 test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the examples in %s print what it says', async (page) => {
   const { shell, write, folder } = clone();
   for (const [, language, text] of blocksOf(page)) {
-    const comments = (mark) => [...text.matchAll(new RegExp(`${mark} (.*)$`, 'gm'))].map(([, line]) => `${line}\n`).join('');
+    const comments = (mark) =>
+      [...text.matchAll(new RegExp(`${mark} (.*)$`, 'gm'))].map(([, line]) => `${line}\n`).join('');
     if (language === 'js') {
       expect(shell(`'${process.execPath}' ${write('example.mjs', text)}`).stdout).toBe(comments('; //'));
     } else if (language === 'sql') {
@@ -55,7 +59,9 @@ test('npm start builds the training set, and DuckDB finds the same values in the
   symlinkSync(join(ROOT, 'dist'), path('dist'));
   symlinkSync(join(ROOT, 'node_modules/vega-datasets'), path('node_modules/vega-datasets'));
   cpSync(join(ROOT, 'examples/flights.js'), path('flights.mjs'));
-  expect(shell(`'${process.execPath}' flights.mjs`).stdout).toMatch(/^\$ npx hindcast features[^]*origin_delay_1d[^]*wrote 3,000,000 rows.* in \d/);
+  expect(shell(`'${process.execPath}' flights.mjs`).stdout).toMatch(
+    /^\$ npx hindcast features[^]*origin_delay_1d[^]*wrote 3,000,000 rows.* in \d/,
+  );
   const rows = await duck(
     `CREATE TABLE result AS FROM '${path('training-set.parquet')}'`,
     `SELECT origin_flights_1h AS traffic, destination_delay_1d AS delay,
@@ -65,5 +71,6 @@ test('npm start builds the training set, and DuckDB finds the same values in the
      FROM (FROM result WHERE rowid % 100000 = 54321) r`,
   );
   expect(rows).toHaveLength(30);
-  for (const row of rows) expect(row).toMatchObject({ traffic: row.their_traffic, delay: expect.closeTo(row.their_delay, 9) });
+  for (const row of rows)
+    expect(row).toMatchObject({ traffic: row.their_traffic, delay: expect.closeTo(row.their_delay, 9) });
 });

@@ -1,13 +1,17 @@
 /** Computes a window step's aggregates over one shard. */
 import { columnNamed, type Column } from '../../core/column.ts';
+import { HindcastError } from '../../core/errors.ts';
 import { take } from '../../core/reshape.ts';
 import { TIME_COLUMN } from '../../core/stream.ts';
 import { aggregateNamed } from '../../language/aggregates.ts';
 import type { Aggregation } from '../../language/expression.ts';
 import { located } from '../../language/located.ts';
+import type { Window } from '../../language/window.ts';
+import type { Mask } from '../expressions/apply.ts';
 import { evaluate, rowsWhere } from '../expressions/evaluate.ts';
 import { AGGREGATORS } from './aggregators.ts';
 import { bucketsOf } from './buckets.ts';
+import { coverageOf } from './coverage.ts';
 import { Frames } from './frames.ts';
 import { Items, type Reading } from './items.ts';
 import type { Timelines } from './timelines.ts';
@@ -26,7 +30,13 @@ function readingOf({ function: name, value, respectNulls }: Aggregation): Readin
 }
 
 /** What an aggregate can share with others, from the most widely shared to the least. */
-function sharing(aggregate: Aggregation): { condition: string; items: string; windows: string } {
+interface Sharing {
+  readonly condition: string;
+  readonly items: string;
+  readonly windows: string;
+}
+
+function sharing(aggregate: Aggregation): Sharing {
   const condition = JSON.stringify([aggregate.where]);
   const items = condition + JSON.stringify([aggregate.by, aggregate.value, readingOf(aggregate)]);
   return { condition, items, windows: items + JSON.stringify(aggregate.window) };
@@ -38,9 +48,9 @@ export function aggregateAll(aggregates: readonly Aggregation[], timelines: Time
   const frames = new Frames(timelines);
   const [conditions, inputs, keyings, windowings] = [latest(), latest(), latest(), latest()];
 
-  const compute = (aggregate: Aggregation, shared: ReturnType<typeof sharing>): Column => {
+  const compute = (aggregate: Aggregation, shared: Sharing, mask: Mask): Column => {
     const { value, where, by, window, parameter = 0 } = aggregate;
-    const meets = conditions(shared.condition, () => (where ? rowsWhere(where, batch) : null));
+    const meets = conditions(shared.condition, () => (where ? rowsWhere(where, batch, mask) : mask));
     const values = (): Column => (value ? evaluate(value, batch, meets) : columnNamed(batch, TIME_COLUMN));
     const aggregator = AGGREGATORS[aggregate.function];
     if (!by) {
@@ -62,10 +72,28 @@ export function aggregateAll(aggregates: readonly Aggregation[], timelines: Time
     return buckets.collect(aggregator(windows, parameter));
   };
 
+  /** An event that no window holds, such as one in the future, must not fail the run. Finding those costs, so it waits. */
+  const attempt = (aggregate: Aggregation, shared: Sharing): Column => {
+    try {
+      return compute(aggregate, shared, null);
+    } catch (error) {
+      if (!(error instanceof HindcastError)) throw error;
+      const { window, where } = aggregate;
+      // Which events are the latest to meet a condition depends on those that do not.
+      const reach: Window = window.extent.kind === 'events' && where ? { ...window, extent: { kind: 'all' } } : window;
+      const own = `${shared.windows} alone`;
+      return compute(
+        aggregate,
+        { condition: own, items: own, windows: own },
+        coverageOf(frames.sweep(reach, null), batch.length),
+      );
+    }
+  };
+
   const columns = new Array<Column>(aggregates.length);
   const queue = aggregates.map((aggregate, index) => ({ aggregate, index, shared: sharing(aggregate) }));
   queue.sort((a, b) => (a.shared.windows < b.shared.windows ? -1 : Number(a.shared.windows > b.shared.windows)));
   for (const { aggregate, index, shared } of queue)
-    columns[index] = located(aggregate.origin, () => compute(aggregate, shared));
+    columns[index] = located(aggregate.origin, () => attempt(aggregate, shared));
   return columns;
 }

@@ -43,15 +43,19 @@ function perWindow(windows: Windows, type: Column['type'], valueAt: (anchor: num
   );
 }
 
+function totalSize(values: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += Math.abs(values[i]);
+  return total;
+}
+
 /** Totals as doubles, unless they are integers that a double might round. */
 function totals(windows: Windows): Float64Array | ((anchor: number) => bigint) {
   const { items, sweep } = windows;
   const column = items.values as NumberColumn | WideColumn;
   const fitsDoubles = items.once('fits', () => {
     if (column.layout === 'wide') return false;
-    let bound = 0;
-    if (column.type.kind !== 'float') for (let i = 0; i < column.length; i++) bound += Math.abs(column.values[i]);
-    return bound <= Number.MAX_SAFE_INTEGER;
+    return column.type.kind === 'float' || totalSize(column.values) <= Number.MAX_SAFE_INTEGER;
   });
   return windows.once('totals', () => {
     if (fitsDoubles) return fold(TOTAL, items.numbers(), sweep);
@@ -70,11 +74,16 @@ const sum: Aggregator = (windows) => {
   return perWindow(windows, type, (anchor) => exactly(total(anchor)));
 };
 
+function quotients(sums: Float64Array, sizes: Float64Array): Float64Array {
+  const means = new Float64Array(sizes.length);
+  for (let anchor = 0; anchor < sizes.length; anchor++) means[anchor] = sums[anchor] / sizes[anchor];
+  return means;
+}
+
 const mean: Aggregator = (windows) => {
   const [{ type }, total, sizes] = [windows.items.values, totals(windows), windows.sizes()];
   const sums = total instanceof Float64Array ? total : sizes.map((_, anchor) => Number(total(anchor)));
-  const means = new Float64Array(sizes.length);
-  for (let anchor = 0; anchor < sizes.length; anchor++) means[anchor] = sums[anchor] / sizes[anchor];
+  const means = quotients(sums, sizes);
   if (type.kind === 'duration') return perWindow(windows, type, (anchor) => nearestInteger(means[anchor]));
   return numberColumn(FLOAT, means, windows.holding(1));
 };

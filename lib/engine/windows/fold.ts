@@ -11,6 +11,15 @@ function emptyStates({ empty }: Monoid, count: number): Float64Array {
   return empty[0] === 0 ? states : states.fill(empty[0]);
 }
 
+function longestOf(lo: Int32Array, hi: Int32Array): number {
+  let longest = 0;
+  for (let anchor = 0; anchor < lo.length; anchor++) longest = Math.max(longest, hi[anchor] - lo[anchor]);
+  return longest;
+}
+
+/** Kept between folds. */
+let front = new Float64Array(0);
+
 /** One state for each anchor, from one for each item. */
 export function fold(monoid: Monoid, states: Float64Array, { lo, hi, visibleFrom }: Sweep): Float64Array {
   const out = emptyStates(monoid, lo.length);
@@ -28,9 +37,8 @@ export function fold(monoid: Monoid, states: Float64Array, { lo, hi, visibleFrom
       arrivalsOf(visibleFrom, lo.length),
     );
   } else {
-    let longest = 0;
-    for (let anchor = 0; anchor < lo.length; anchor++) longest = Math.max(longest, hi[anchor] - lo[anchor]);
-    const front = new Float64Array(empty.length * (longest + 1));
+    const size = empty.length * (longestOf(lo, hi) + 1);
+    if (front.length < size) front = new Float64Array(size);
     copyFor(monoid.name, foldByQueue)(monoid.merge, empty, states, lo, hi, out, front);
   }
   return out;

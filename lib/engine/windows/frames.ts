@@ -60,18 +60,39 @@ export class Frames {
 function seek({ anchors, events }: Timelines, edges: Float64Array, shift: number): Int32Array {
   const positions = new Int32Array(edges.length);
   const { times, starts } = events;
-  for (let entity = 0; entity + 1 < starts.length; entity++) {
-    const first = starts[entity];
-    const end = starts[entity + 1];
-    for (let at = first, anchor = anchors.starts[entity], last = anchors.starts[entity + 1]; anchor < last; anchor++) {
-      const edge = edges[anchor] + shift;
-      while (at < end && times[at] < edge) at++;
-      // The start of a day can move back, where clocks change at midnight.
-      while (at > first && times[at - 1] >= edge) at--;
-      positions[anchor] = at;
-    }
+  for (let entity = 1; entity < starts.length; entity++) {
+    seekWithin(
+      times,
+      starts[entity - 1],
+      starts[entity],
+      edges,
+      shift,
+      anchors.starts[entity - 1],
+      anchors.starts[entity],
+      positions,
+    );
   }
   return positions;
+}
+
+function seekWithin(
+  times: Float64Array,
+  first: number,
+  end: number,
+  edges: Float64Array,
+  shift: number,
+  anchor: number,
+  last: number,
+  positions: Int32Array,
+): void {
+  for (let at = first, previous = -Infinity; anchor < last; anchor++) {
+    const edge = edges[anchor] + shift;
+    // The start of a day can move back, where clocks change at midnight.
+    at = edge < previous ? first : at;
+    while (at < end && times[at] < edge) at++;
+    positions[anchor] = at;
+    previous = edge;
+  }
 }
 
 function firstToKnow({ anchors, events }: Timelines, inclusive: boolean): Int32Array | null {

@@ -94,19 +94,24 @@ export class Windows extends Memo {
     return this.once('sizes', () => {
       const { lo, hi, visibleFrom } = this.sweep;
       if (visibleFrom) return fold(TOTAL, new Float64Array(visibleFrom.length).fill(1), this.sweep);
-      const sizes = new Float64Array(lo.length);
-      for (let anchor = 0; anchor < lo.length; anchor++) sizes[anchor] = hi[anchor] - lo[anchor];
-      return sizes;
+      return lengthsOf(lo, hi);
     });
   }
 
   /** Flags the windows that hold at least this many items. */
   holding(least: number): Uint8Array | null {
-    return this.once(`holding ${least}`, () => {
-      const sizes = this.sizes();
-      const flags = new Uint8Array(sizes.length);
-      for (let anchor = 0; anchor < sizes.length; anchor++) flags[anchor] = sizes[anchor] >= least ? 1 : 0;
-      return trimValidity(flags);
-    });
+    return this.once(`holding ${least}`, () => trimValidity(atLeast(this.sizes(), least)));
   }
+}
+
+function lengthsOf(lo: Int32Array, hi: Int32Array): Float64Array {
+  const sizes = new Float64Array(lo.length);
+  for (let anchor = 0; anchor < lo.length; anchor++) sizes[anchor] = hi[anchor] - lo[anchor];
+  return sizes;
+}
+
+function atLeast(sizes: Float64Array, least: number): Uint8Array {
+  const flags = new Uint8Array(sizes.length);
+  for (let anchor = 0; anchor < sizes.length; anchor++) flags[anchor] = sizes[anchor] >= least ? 1 : 0;
+  return flags;
 }

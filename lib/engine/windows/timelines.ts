@@ -32,7 +32,10 @@ export function arrange(anchors: Batch, events: Scattered): Timelines {
   const grouping = groupByCode(codes, entities.size + 1);
   const times = takeFloats(numbersOf(columnNamed(anchors, TIME_COLUMN)), grouping.order);
   sortGroups(grouping, times);
-  return { anchors: { order: grouping.order, starts: grouping.starts, times }, events: arrangeEvents(events, entities) };
+  return {
+    anchors: { order: grouping.order, starts: grouping.starts, times },
+    events: arrangeEvents(events, entities),
+  };
 }
 
 function arrangeEvents(events: Scattered, entities: Interner): Timelines['events'] {

@@ -52,10 +52,11 @@ async function likelyStart({ file, dialect, from, to }: Stretch): Promise<number
     const at = bytes.indexOf(bytes.includes(LINE_FEED) ? LINE_FEED : RETURN);
     return at < 0 ? to : from + at;
   }
-  const text = asBuffer(await readRange(file, from - 64, OVERRUN_BYTES)).toString('latin1');
+  const behind = Math.min(64, from);
+  const text = asBuffer(await readRange(file, from - behind, OVERRUN_BYTES)).toString('latin1');
   for (const match of text.matchAll(dialect.array ? /\}\s*,\s*(?=\{)/g : /\n(?=\{)/g)) {
     const at = match.index + match[0].length;
-    if (at >= 64) return from - 64 + at;
+    if (at >= behind) return from - behind + at;
   }
   return to;
 }

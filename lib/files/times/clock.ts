@@ -1,6 +1,7 @@
 /** The column that places rows in time: an event's time, or a spine's. */
 import { numberColumn, type Column, type NumberColumn } from '../../core/column.ts';
 import { quoted } from '../../core/errors.ts';
+import { rangeOf } from '../../core/stream.ts';
 import { END_OF_TIME, FIRST_TIME } from '../../core/time.ts';
 import { TIME } from '../../core/types.ts';
 import type { Table } from '../table.ts';
@@ -8,6 +9,8 @@ import type { Table } from '../table.ts';
 /** The rows whose time is not null but cannot be used. */
 export function unusableTimes({ values, valid }: NumberColumn, unreadable: readonly number[]): number[] {
   const rows = [...unreadable];
+  const { from, to } = rangeOf(values, valid);
+  if (from >= FIRST_TIME && to <= END_OF_TIME) return rows;
   for (let row = 0; row < values.length; row++) {
     if (!(values[row] >= FIRST_TIME && values[row] < END_OF_TIME) && valid?.[row] !== 0) rows.push(row);
   }

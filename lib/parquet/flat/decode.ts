@@ -23,7 +23,12 @@ export interface Wanted {
 }
 
 /** Undefined for any other column, and for one that seems damaged: the codec then has the last word. */
-export function decodeFlat({ elements }: ColumnSchema, field: arrow.Field, chunks: readonly LoadedChunk[], wanted: Wanted): Column | undefined {
+export function decodeFlat(
+  { elements }: ColumnSchema,
+  field: arrow.Field,
+  chunks: readonly LoadedChunk[],
+  wanted: Wanted,
+): Column | undefined {
   const [physical, repetition] = [ELEMENT.type, ELEMENT.repetition].map((id) => numberAt(elements[0], id));
   const text = physical === PHYSICAL.bytes && field.type.typeId === arrow.Type.Utf8;
   const read = numberReader(physical, field.type);
@@ -41,7 +46,8 @@ export function decodeFlat({ elements }: ColumnSchema, field: arrow.Field, chunk
   }
 }
 
-const isCoded = ({ encoding }: Page): boolean => encoding === ENCODING.plainDictionary || encoding === ENCODING.runsDictionary;
+const isCoded = ({ encoding }: Page): boolean =>
+  encoding === ENCODING.plainDictionary || encoding === ENCODING.runsDictionary;
 const MOST_ROWS = 2 ** 24;
 
 /** The pages that hold the wanted rows, how many rows they hold, and how many of those come first and are not wanted. */
@@ -69,7 +75,8 @@ interface Sink {
 }
 
 let scratch = new Int32Array(0);
-const scratchFor = (count: number): Int32Array => (scratch.length < count ? (scratch = new Int32Array(count * 2)) : scratch);
+const scratchFor = (count: number): Int32Array =>
+  scratch.length < count ? (scratch = new Int32Array(count * 2)) : scratch;
 
 /** Gives the flags of the rows that are not null. */
 function decodePages(pages: readonly Page[], nullable: boolean, length: number, sink: Sink): Uint8Array | null {
@@ -181,7 +188,17 @@ class Texts implements Sink {
   }
 
   coded({ view, at, end }: Stretch, count: number, from: number): void {
-    readRuns(view, at + 1, end, view.getUint8(at), this.out, from, from + count, this.current.first, this.current.count);
+    readRuns(
+      view,
+      at + 1,
+      end,
+      view.getUint8(at),
+      this.out,
+      from,
+      from + count,
+      this.current.first,
+      this.current.count,
+    );
   }
 
   finish(valid: Uint8Array | null): Column {

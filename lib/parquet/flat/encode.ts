@@ -3,6 +3,7 @@
  * small range, as counts do, are bit-packed codes into a dictionary of that range, which needs no hashing.
  */
 import { nullCount, type Column, type NumberColumn } from '../../core/column.ts';
+import { NO_TIME, rangeOf, type TimeRange } from '../../core/stream.ts';
 import type { EncodedColumn } from '../assembler.ts';
 import { ELEMENT, META, PHYSICAL, REPETITION } from '../footer.ts';
 import { BINARY, I32, I64, LIST, merged, struct, STRUCT, TRUE, writeStruct, type Struct } from '../thrift.ts';
@@ -44,14 +45,6 @@ function squeeze(values: Float64Array, valid: Uint8Array, out: Float64Array): nu
   return size;
 }
 
-/** The smallest and the largest, leaving out NaN. */
-function findRange(values: Float64Array, range: Float64Array): void {
-  for (let i = 0; i < values.length; i++) {
-    if (values[i] < range[0]) range[0] = values[i];
-    if (values[i] > range[1]) range[1] = values[i];
-  }
-}
-
 function writeIntegers(values: Float64Array, out: DataView, at: number): void {
   for (let i = 0; i < values.length; i++, at += 8) {
     const high = Math.floor(values[i] / WORD);
@@ -88,7 +81,10 @@ function literal(bytes: ArrayLike<number>): Part {
 
 function packed(values: Float64Array | Uint8Array, base: number, bits: number): Part[] {
   const groups = Math.ceil(values.length / 8);
-  return [literal(varint(2 * groups + 1)), { size: groups * bits, write: (out, at) => packBits(values, base, bits, out, at) }];
+  return [
+    literal(varint(2 * groups + 1)),
+    { size: groups * bits, write: (out, at) => packBits(values, base, bits, out, at) },
+  ];
 }
 
 function plain(values: Float64Array, float: boolean): Part {
@@ -112,15 +108,18 @@ function page(kind: number, values: number, encoding: number, body: readonly Par
   const counts = struct([1, I32, values], [2, I32, encoding]);
   const detail = kind === PAGE.data ? merged(counts, struct([3, I32, ENCODING.runs], [4, I32, ENCODING.runs])) : counts;
   const size = sizeOf(body);
-  return [literal(writeStruct(struct([1, I32, kind], [2, I32, size], [3, I32, size], [kind === PAGE.data ? 5 : 7, STRUCT, detail]))), ...body];
+  return [
+    literal(
+      writeStruct(struct([1, I32, kind], [2, I32, size], [3, I32, size], [kind === PAGE.data ? 5 : 7, STRUCT, detail])),
+    ),
+    ...body,
+  ];
 }
 
-function statistics(column: NumberColumn, [least, most]: Float64Array, float: boolean): Struct {
+function statistics(column: NumberColumn, { from, to }: TimeRange): Struct {
   const nulls = struct([3, I64, nullCount(column)]);
-  // Readers differ over what a range means beside NaN, and would skip rows by it. A float may be NaN.
-  if (float || least > most) return nulls;
-  const bound = (value: number): Uint8Array => bytesOf([plain(Float64Array.of(value), float)]);
-  return merged(nulls, struct([5, BINARY, bound(most)], [6, BINARY, bound(least)]));
+  const bound = (value: number): Uint8Array => bytesOf([plain(Float64Array.of(value), false)]);
+  return from < to ? merged(nulls, struct([5, BINARY, bound(to - 1)], [6, BINARY, bound(from)])) : nulls;
 }
 
 /** Undefined for a column that is left to the codec. */
@@ -129,18 +128,25 @@ export function encodeFlat(name: string, column: Column): EncodedColumn | undefi
   if (!element || column.layout !== 'number') return undefined;
   const { length, valid } = column;
   const [values, float] = [presentValues(column), column.type.kind === 'float'];
-  const range = Float64Array.of(Infinity, -Infinity);
-  if (!float) findRange(values, range);
-  const entries = range[1] - range[0] + 1;
+  // A float may be NaN, beside which readers differ over what a range means. So floats state none.
+  const range = float ? NO_TIME : rangeOf(values, null);
+  const entries = range.to - range.from;
   const coded = entries > 0 && entries <= Math.min(2 ** 17, values.length / ROWS_PER_ENTRY);
   const bits = Math.max(1, 32 - Math.clz32(entries - 1));
   const flags = valid ? packed(valid, 0, 1) : [literal([...varint(2 * length), 1])];
-  const dictionary = coded ? page(PAGE.dictionary, entries, ENCODING.plain, [plain(new Float64Array(entries).map((_, code) => range[0] + code), false)]) : [];
+  const dictionary = coded
+    ? page(PAGE.dictionary, entries, ENCODING.plain, [
+        plain(
+          new Float64Array(entries).map((_, code) => range.from + code),
+          false,
+        ),
+      ])
+    : [];
   const encoding = coded ? ENCODING.runsDictionary : ENCODING.plain;
   const data = page(PAGE.data, length, encoding, [
     { size: 4, write: (out, at) => out.setInt32(at, sizeOf(flags), true) },
     ...flags,
-    ...(coded ? [literal([bits]), ...packed(values, range[0], bits)] : [plain(values, float)]),
+    ...(coded ? [literal([bits]), ...packed(values, range.from, bits)] : [plain(values, float)]),
   ]);
   const bytes = bytesOf([...dictionary, ...data]);
   // An offset of 0 would mean that there is no such page.
@@ -155,7 +161,7 @@ export function encodeFlat(name: string, column: Column): EncodedColumn | undefi
     [META.size, I64, bytes.length],
     [META.dataPage, I64, offset + sizeOf(dictionary)],
     [META.dictionaryPage, I64, coded ? offset : 0],
-    [META.statistics, STRUCT, statistics(column, range, float)],
+    [META.statistics, STRUCT, statistics(column, range)],
   );
   return { name, elements: [element], chunks: [{ meta, offset, size: bytes.length, bytes }] };
 }

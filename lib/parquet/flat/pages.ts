@@ -33,7 +33,8 @@ export function pagesOf({ bytes, meta }: LoadedChunk): Page[] {
     const detail = structAt(header, kind === PAGE.data ? 5 : kind === PAGE.dictionary ? 7 : 8);
     const values = (detail && numberAt(detail, 1)) ?? -1;
     at = end + storedSize;
-    const sound = storedSize >= 0 && at <= bytes.length && size >= 0 && size <= storedSize * MOST_EXPANSION && values >= 0;
+    const sound =
+      storedSize >= 0 && at <= bytes.length && size >= 0 && size <= storedSize * MOST_EXPANSION && values >= 0;
     if (!detail || !sound || (kind === PAGE.dictionary && values > size)) throw new RangeError('a page is not valid');
     const second = kind === PAGE.dataV2;
     pages.push({
@@ -49,51 +50,42 @@ export function pagesOf({ bytes, meta }: LoadedChunk): Page[] {
   return pages;
 }
 
-/** A buffer that is kept from one page to the next. */
-class Scratch {
-  bytes = new Uint8Array(0);
-  view = new DataView(this.bytes.buffer);
+let inflated: DataView = new DataView(new ArrayBuffer(0));
 
-  reserve(size: number): this {
-    if (this.bytes.length < size + SLACK) {
-      this.bytes = new Uint8Array(Math.ceil(size * 1.25) + SLACK);
-      this.view = new DataView(this.bytes.buffer);
-    }
-    return this;
-  }
-
-  /** Copies the bytes, so that reads may run past their end. */
-  hold(bytes: Uint8Array): this {
-    this.reserve(bytes.length).bytes.set(bytes);
-    return this;
-  }
-}
-
-const [stored, inflated] = [new Scratch(), new Scratch()];
-
-/** Bytes [at, end) of a buffer that is valid until the next page is opened. */
+/** Bytes [at, end) of a buffer, which goes on for at least `SLACK` more. It is valid until the next page is opened. */
 export interface Stretch {
-  readonly bytes: Uint8Array;
   readonly view: DataView;
   readonly at: number;
   readonly end: number;
 }
 
-const stretch = ({ bytes, view }: Pick<Stretch, 'bytes' | 'view'>, at: number, end: number): Stretch => ({ bytes, view, at, end });
+function withSlack(bytes: Uint8Array): Stretch {
+  const { buffer, byteOffset, length } = bytes;
+  if (byteOffset + length + SLACK <= buffer.byteLength)
+    return { view: new DataView(buffer), at: byteOffset, end: byteOffset + length };
+  const copy = new Uint8Array(length + SLACK);
+  copy.set(bytes);
+  return { view: new DataView(copy.buffer), at: 0, end: length };
+}
 
 /** A page's null flags, if it has any, and its values. */
 export function openPage(page: Page, nullable: boolean): { flags: Stretch | undefined; values: Stretch } {
   const { flagBytes = 0, size } = page;
-  const { view } = stored.hold(page.stored);
-  let values = stretch(stored, flagBytes, page.stored.length);
+  const { view, at, end } = withSlack(page.stored);
+  let values: Stretch = { view, at: at + flagBytes, end };
+  if (flagBytes < 0 || values.at > end) throw new RangeError('the null flags run past their page');
   if (page.compressed && size > flagBytes) {
-    const end = unsnappy(view, flagBytes, values.end, inflated.reserve(size).view);
-    if (end !== size - flagBytes) throw new RangeError('a page does not decompress');
-    values = stretch(inflated, 0, end);
+    if (inflated.byteLength < size + SLACK) inflated = new DataView(new ArrayBuffer(Math.ceil(size * 1.25) + SLACK));
+    if (unsnappy(view, values.at, end, inflated) !== size - flagBytes)
+      throw new RangeError('a page does not decompress');
+    values = { view: inflated, at: 0, end: size - flagBytes };
   }
   if (page.dictionary || !nullable) return { flags: undefined, values };
-  if (page.flagBytes !== undefined) return { flags: stretch(stored, 0, flagBytes), values };
+  if (page.flagBytes !== undefined) return { flags: { view, at, end: at + flagBytes }, values };
   const start = values.at + 4 + values.view.getUint32(values.at, true);
   if (start > values.end) throw new RangeError('the null flags run past their page');
-  return { flags: stretch(values, values.at + 4, start), values: stretch(values, start, values.end) };
+  return {
+    flags: { view: values.view, at: values.at + 4, end: start },
+    values: { view: values.view, at: start, end: values.end },
+  };
 }

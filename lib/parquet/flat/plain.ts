@@ -62,7 +62,8 @@ const readBits: Loop = (input, at, count, out, from) => {
 function reader(loop: Loop, width: number, factor = 1): NumberReader {
   return ({ view, at, end }, count, out, from) => {
     if (at + count * width > end) throw new RangeError('a page ends early');
-    if (loop(view, at, count, out, from, factor) > Number.MAX_SAFE_INTEGER) throw new RangeError('an integer is too wide');
+    if (loop(view, at, count, out, from, factor) > Number.MAX_SAFE_INTEGER)
+      throw new RangeError('an integer is too wide');
   };
 }
 
@@ -70,7 +71,9 @@ function reader(loop: Loop, width: number, factor = 1): NumberReader {
 export function numberReader(physical: number | undefined, type: arrow.DataType): NumberReader | undefined {
   const { Type, TimeUnit } = arrow;
   if (physical === PHYSICAL.int64 && (type.typeId === Type.Timestamp || type.typeId === Type.Duration)) {
-    return type.unit === TimeUnit.NANOSECOND ? reader(readNanoseconds, 8) : reader(readInt64, 8, [1e6, 1e3, 1][type.unit]);
+    return type.unit === TimeUnit.NANOSECOND
+      ? reader(readNanoseconds, 8)
+      : reader(readInt64, 8, [1e6, 1e3, 1][type.unit]);
   }
   const integer = type.typeId === Type.Int && type.signed;
   if (physical === PHYSICAL.int64) return integer ? reader(readInt64, 8) : undefined;
@@ -82,7 +85,13 @@ export function numberReader(physical: number | undefined, type: arrow.DataType)
 }
 
 /** Appends `count` strings, each after its length, to a dictionary that has `entries` so far. */
-export function readStrings({ view, at, end }: Stretch, count: number, out: DataView, offsets: Int32Array, entries: number): void {
+export function readStrings(
+  { view, at, end }: Stretch,
+  count: number,
+  out: DataView,
+  offsets: Int32Array,
+  entries: number,
+): void {
   let size = offsets[entries];
   for (let entry = entries + 1; entry <= entries + count; entry++) {
     const length = view.getInt32(at, true);

@@ -4,7 +4,17 @@
 const MOST_BITS = 25;
 
 /** Fills `out[from .. to)` with the values at `input[at .. end)`, each plus `base`. Throws if one reaches `limit`. */
-export function readRuns(input: DataView, at: number, end: number, bits: number, out: Int32Array, from: number, to: number, base: number, limit: number): void {
+export function readRuns(
+  input: DataView,
+  at: number,
+  end: number,
+  bits: number,
+  out: Int32Array,
+  from: number,
+  to: number,
+  base: number,
+  limit: number,
+): void {
   if (bits > MOST_BITS) throw new RangeError('codes are too wide');
   const mask = (1 << bits) - 1;
   while (from < to) {
@@ -22,7 +32,15 @@ export function readRuns(input: DataView, at: number, end: number, bits: number,
 }
 
 /** Gives the largest value. */
-function unpack(input: DataView, at: number, bits: number, out: Int32Array, from: number, count: number, base: number): number {
+function unpack(
+  input: DataView,
+  at: number,
+  bits: number,
+  out: Int32Array,
+  from: number,
+  count: number,
+  base: number,
+): number {
   const mask = (1 << bits) - 1;
   let largest = 0;
   for (let i = 0, bit = 0; i < count; i++, bit += bits) {

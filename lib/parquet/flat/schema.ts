@@ -63,7 +63,10 @@ function agrees({ name, type }: arrow.Field, hint: arrow.Field | undefined): boo
 }
 
 /** In their plain layouts, and as the file's writer had them. */
-export function everydayFields({ columns, metadata }: Footer): { plain: arrow.Field[]; own: arrow.Field[] } | undefined {
+export function everydayFields({
+  columns,
+  metadata,
+}: Footer): { plain: arrow.Field[]; own: arrow.Field[] } | undefined {
   const plain = columns.map(fieldOf);
   if (!plain.every((field) => field !== undefined)) return undefined;
   const hints = metadata.get(ARROW_SCHEMA);
