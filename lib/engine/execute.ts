@@ -1,7 +1,7 @@
 /** Runs a plan's window steps on the job's threads. What is left is the spine's sections, ready to be finished. */
-import { ALL_TIME, KEY, KNOWN, NO_TIME, SEQ, spanning, SUBSORT, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
+import { ALL_TIME, KEY, KNOWN, SEQ, SUBSORT, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
 import { INT, STRING, TIME, type Field } from '../core/types.ts';
-import { closeSpool, openSpool, piecesOf, type Parcel, type Pieces, type Spool } from '../exchange/exchange.ts';
+import { closeSpool, openSpool, piecesOf, type Parcel, type Spool } from '../exchange/exchange.ts';
 import type { Spine } from '../files/spine.ts';
 import type { Origin } from '../lake/origins.ts';
 import type { Summary } from '../lake/records.ts';
@@ -11,7 +11,8 @@ import { columnsAggregated, columnsOf } from '../plan/prune.ts';
 import { reachOf } from '../plan/reach.ts';
 import type { Job } from '../runtime/job.ts';
 import type { Findings, Reading, Section, SpineOrigin } from './sections.ts';
-import { ANCHOR_FIELDS, dealAnchors, dealEvents, ROW, sweepShard, type Dealt } from './tasks.ts';
+import { askedRange, planSweeps, shardBits } from './shards.ts';
+import { dealAnchors, dealEvents, ROW, sweepShard, type Dealt } from './tasks.ts';
 
 export interface SourceData {
   readonly schema: SourceSchema;
@@ -30,8 +31,6 @@ export interface Executed {
   readonly timeOfDay: boolean;
 }
 
-/** A shard of about this many values stays in a processor's cache. */
-const SHARD_ROWS = 2 ** 17;
 /** A section's result has at most this share of the job's memory for each thread, in cells. */
 const BYTES_PER_CELL = 64;
 
@@ -62,12 +61,6 @@ interface Rows {
   /** The columns that window steps have added, and the spools that hold them. */
   readonly added: readonly Field[];
   readonly spools: readonly Spool[];
-}
-
-function shardBits(work: number): number {
-  const bits = Math.ceil(Math.log2(Math.max(1, work / SHARD_ROWS)));
-  // Every section has a piece in every shard, so beyond this point shards grow before they multiply.
-  return bits <= 8 ? bits : Math.min(14, Math.max(8, bits - 2));
 }
 
 function readingOf(stream: Stream, used: ReadonlySet<string>): Reading {
@@ -106,47 +99,36 @@ class Execution {
   private async window(step: WindowStep, input: Rows, range: TimeRange): Promise<Rows> {
     const { job } = this;
     const { key, aggregates } = step;
-    const bits = shardBits(this.sourceOf(step.events).rows + input.count * (1 + aggregates.length / 4));
+    const bits = shardBits(this.sourceOf(step.events).rows, input.count, aggregates.length);
     if (bits > 0) job.pool.warmUp();
     const [scratch, spool] = [openSpool(job), openSpool(job)];
     const reading = readingOf(step.input, columnsOf(key));
     const deals = input.sections.map((section) => ({ section, reading, key, range, bits, spool: scratch }));
     const anchors = await job.map(`reading ${this.nameOf(step.input)}`, dealAnchors, deals);
     this.timeOfDay ||= anchors.some(({ timeOfDay }) => timeOfDay);
-    const asked = anchors
-      .map(({ range }) => range)
-      .filter(({ from, to }) => from < to)
-      .reduce(spanning, NO_TIME);
-    const events = await this.events(
-      step,
-      reachOf(
-        aggregates.map(({ window }) => window),
-        asked,
-      ),
-      bits,
-      scratch,
+    const reach = reachOf(
+      aggregates.map(({ window }) => window),
+      askedRange(anchors),
     );
+    const { events, eventFields } = await this.events(step, reach, bits, scratch);
 
-    const anchorParcels = anchors.map(({ parcel }) => parcel);
-    const shards = Array.from({ length: 2 ** bits }, (_, shard) => ({
-      shard,
-      anchors: piecesOf(ANCHOR_FIELDS, anchorParcels, () => shard),
-      events: piecesOf(events.fields, events.parcels, () => shard),
-      aggregates,
-      spool,
-    })).filter(({ anchors }) => anchors.rows > 0);
-    // The largest go first, so that no thread is left alone with one at the end.
-    shards.sort((a, b) => b.anchors.rows + b.events.rows - a.anchors.rows - a.events.rows);
-    const results = await job.map(`computing over ${this.nameOf(step.events)}`, sweepShard, shards);
+    const { large, small } = planSweeps(
+      { bits, aggregates, anchors, events, eventFields },
+      job.memory,
+      job.pool.threads,
+    );
+    const [title, sweeps] = [`computing over ${this.nameOf(step.events)}`, [...large, ...small]];
+    const shards = sweeps.map(({ shard }) => ({ ...shard, spool }));
+    const results: Parcel[] = [];
+    for await (const parcel of job.stream(title, sweepShard, shards.slice(0, large.length), 1)) results.push(parcel);
+    for await (const parcel of job.stream(title, sweepShard, shards.slice(large.length), Infinity))
+      results.push(parcel);
     closeSpool(scratch);
 
     const fields = aggregates.map(({ name, type }) => ({ name, type }));
-    const nextPiece = shards.map(() => 0);
-    const resultsFor = ({ counts }: Parcel): Pieces =>
-      piecesOf([ROW, ...fields], results, (at) => (counts[shards[at].shard] > 0 ? nextPiece[at]++ : -1));
     const sections = input.sections.map(({ origin, added }, index) => ({
       origin,
-      added: [...added, resultsFor(anchorParcels[index])],
+      added: [...added, piecesOf([ROW, ...fields], results, (at) => sweeps[at].slots[index])],
     }));
     return { sections, count: input.count, added: [...input.added, ...fields], spools: [...input.spools, spool] };
   }
@@ -156,7 +138,7 @@ class Execution {
     range: TimeRange,
     bits: number,
     spool: Spool,
-  ): Promise<{ fields: Field[]; parcels: Parcel[] }> {
+  ): Promise<{ eventFields: Field[]; events: Dealt[] }> {
     const { schema, summary } = this.sourceOf(step.events);
     const rows = await this.run(step.events, range);
     const rekey = step.events.op === 'rekey' ? step.events.key : undefined;
@@ -182,7 +164,7 @@ class Execution {
         schema.name,
         dealt.flatMap(({ findings }) => findings ?? []),
       );
-    return { fields, parcels: dealt.map(({ parcel }) => parcel) };
+    return { eventFields: fields, events: dealt };
   }
 
   private nameOf(stream: Stream): string {

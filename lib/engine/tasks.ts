@@ -3,18 +3,28 @@ import {
   asLayout,
   bothValid,
   columnNamed,
+  mapColumns,
   numberColumn,
   sequence,
   type Batch,
+  type Column,
   type NumberColumn,
   type TextColumn,
 } from '../core/column.ts';
 import { keyColumn } from '../core/keys.ts';
-import { take, takeInts } from '../core/reshape.ts';
+import { concat, distinct, filterRows, take, takeInts } from '../core/reshape.ts';
 import { KEY, KNOWN, rangeOf, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
 import { INT, STRING, TIME, type Field } from '../core/types.ts';
 import { dealByKey, dealOf } from '../exchange/deal.ts';
-import { readParts, readPieces, writeParcel, type Parcel, type Pieces, type Spool } from '../exchange/exchange.ts';
+import {
+  eachOf,
+  readParts,
+  readPieces,
+  writeParcel,
+  type Parcel,
+  type Pieces,
+  type Spool,
+} from '../exchange/exchange.ts';
 import { hasTimeOfDay } from '../lake/origins.ts';
 import type { Aggregation, Expression } from '../language/expression.ts';
 import { defineTask } from '../runtime/task.ts';
@@ -38,8 +48,14 @@ interface Dealing {
 
 export interface Dealt {
   readonly parcel: Parcel;
+  /** It holds the times of the rows that were dealt. */
+  readonly range: TimeRange;
+  /** Of anchors: some of their times, evenly picked. */
+  readonly sample?: readonly number[];
   readonly findings?: Findings;
 }
+
+const SAMPLE_EVERY = 1024;
 
 const timeOf = (batch: Batch): NumberColumn => asLayout(columnNamed(batch, TIME_COLUMN), 'number');
 
@@ -49,13 +65,17 @@ const keyOf = (parts: readonly Expression[], batch: Batch): TextColumn =>
     batch.length,
   );
 
-/** Flags the rows to keep, or gives null for all. */
-function within(times: Float64Array, valid: Uint8Array | null, { from, to }: TimeRange): Uint8Array | null {
-  const own = rangeOf(times, null);
-  if (own.from >= from && own.to <= to) return valid;
+/** Flags the rows that are valid and in the range, or gives null for all; and a range that holds their times. */
+function within(
+  times: Float64Array,
+  valid: Uint8Array | null,
+  { from, to }: TimeRange,
+): { keep: Uint8Array | null; range: TimeRange } {
+  const own = rangeOf(times, valid);
+  if (own.from >= from && own.to <= to) return { keep: valid, range: own };
   const keep = valid?.slice() ?? new Uint8Array(times.length).fill(1);
   dropOutside(keep, times, from, to);
-  return keep;
+  return { keep, range: rangeOf(times, keep) };
 }
 
 function dropOutside(keep: Uint8Array, times: Float64Array, from: number, to: number): void {
@@ -64,18 +84,17 @@ function dropOutside(keep: Uint8Array, times: Float64Array, from: number, to: nu
 
 export const dealAnchors = defineTask(
   'deal anchors',
-  async (
-    input: Dealing & { readonly key: readonly Expression[] },
-  ): Promise<Dealt & { range: TimeRange; timeOfDay: boolean }> => {
+  async (input: Dealing & { readonly key: readonly Expression[] }): Promise<Dealt & { timeOfDay: boolean }> => {
     const { batch, findings } = await readSection(input.section, input.reading);
     const [key, time, { origin }] = [keyOf(input.key, batch), timeOf(batch), input.section];
-    const deal = dealByKey(key, input.bits, within(time.values, time.valid, input.range));
+    const { keep, range } = within(time.values, time.valid, input.range);
     const rows = numberColumn(INT, new Float64Array(sequence(batch.length)));
-    const { from, to } = rangeOf(time.values, time.valid);
+    const picks = Array.from({ length: Math.ceil(batch.length / SAMPLE_EVERY) }, (_, pick) => pick * SAMPLE_EVERY);
     return {
-      parcel: writeParcel(input.spool, [key, { ...time, valid: null }, rows], deal),
+      parcel: writeParcel(input.spool, [key, { ...time, valid: null }, rows], dealByKey(key, input.bits, keep)),
+      range,
+      sample: picks.filter((row) => keep?.[row] !== 0).map((row) => time.values[row]),
       findings,
-      range: { from: Math.max(from, input.range.from), to: Math.min(to, input.range.to) },
       timeOfDay: origin.kind === 'spine' && hasTimeOfDay(time, origin.split.timezone),
     };
   },
@@ -89,27 +108,42 @@ export const dealEvents = defineTask(
     const { batch, findings } = await readSection(input.section, input.reading);
     const key = input.rekey ? keyOf(input.rekey, batch) : keysOf(batch);
     const known = batch.columns.get(KNOWN)?.valid ?? null;
-    const deal = dealByKey(key, input.bits, within(timeOf(batch).values, bothValid(key.valid, known), input.range));
+    const { keep, range } = within(timeOf(batch).values, bothValid(key.valid, known), input.range);
     const columns = input.fields.map(({ name }) => (name === KEY ? key : columnNamed(batch, name)));
-    return { parcel: writeParcel(input.spool, columns, deal), findings };
+    return { parcel: writeParcel(input.spool, columns, dealByKey(key, input.bits, keep)), range, findings };
   },
 );
 
-interface Shard {
+export interface Shard {
   readonly anchors: Pieces;
   readonly events: Pieces;
   readonly aggregates: readonly Aggregation[];
+  /** If it is only part of a shard: the times of its anchors, and of the events that they can see. */
+  readonly cut?: { readonly asked: TimeRange; readonly reach: TimeRange };
   readonly spool: Spool;
 }
 
+/** Like `readParts`. Pieces are read one at a time, and nothing is kept of their other rows. */
+function partsWithin(pieces: Pieces, range: TimeRange | undefined): Map<string, Column[]> {
+  if (!range || pieces.rows === 0) return readParts(pieces);
+  const batches = eachOf(pieces).map((piece) => {
+    const batch = readPieces(piece);
+    const kept = filterRows(batch, within(timeOf(batch).values, null, range).keep);
+    return mapColumns(kept, kept.length, (column) => (column.layout === 'text' ? distinct(column) : column));
+  });
+  return new Map(pieces.fields.map(({ name }) => [name, batches.map((batch) => columnNamed(batch, name))]));
+}
+
 /** Gives a piece of results for each piece of anchors. */
-export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregates, spool }: Shard): Parcel => {
-  const rows = readPieces(anchors);
-  const timelines = arrange(rows, readParts(events));
+export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregates, cut, spool }: Shard): Parcel => {
+  const parts = partsWithin(anchors, cut?.asked);
+  const columns = new Map([...parts].map(([name, columns]) => [name, concat(columns)]));
+  const rows = columns.get(ROW.name) as Column;
+  const timelines = arrange({ length: rows.length, columns }, partsWithin(events, cut?.reach));
   const { order } = timelines.anchors;
   const owners = new Int32Array(rows.length);
   let from = 0;
-  anchors.pieces.forEach((piece, index) => owners.fill(index, from, (from += piece.rows)));
-  const columns = [take(columnNamed(rows, ROW.name), order), ...aggregateAll(aggregates, timelines)];
-  return writeParcel(spool, columns, dealOf(takeInts(owners, order), anchors.pieces.length));
+  parts.get(ROW.name)?.forEach(({ length }, piece) => owners.fill(piece, from, (from += length)));
+  const deal = dealOf(takeInts(owners, order), anchors.pieces.length);
+  return writeParcel(spool, [take(rows, order), ...aggregateAll(aggregates, timelines)], deal);
 });

@@ -143,6 +143,12 @@ export function piecesOf(
   return { fields, pieces, rows: pieces.reduce((total, { rows }) => total + rows, 0) };
 }
 
+export const sizeOf = ({ pieces }: Pieces): number => pieces.reduce((total, { size }) => total + size, 0);
+
+/** Each piece on its own. */
+export const eachOf = ({ fields, pieces }: Pieces): Pieces[] =>
+  pieces.map((piece) => ({ fields, pieces: [piece], rows: piece.rows }));
+
 /** Each piece's columns, in the order of `fields`. */
 function viewPieces({ fields, pieces }: Pieces): Column[][] {
   const types = fields.map(({ type }) => type);

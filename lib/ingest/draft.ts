@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { NO_TIME, spanning } from '../core/stream.ts';
-import { closeSpool, openSpool, piecesOf, type Pieces } from '../exchange/exchange.ts';
+import { closeSpool, eachOf, openSpool, piecesOf, sizeOf, type Pieces } from '../exchange/exchange.ts';
 import type { Catalog, Part, Source } from '../lake/catalog.ts';
 import { mergeSummaries, storedOrigins } from '../lake/origins.ts';
 import type { Project } from '../lake/project.ts';
@@ -40,8 +40,6 @@ const layoutOf = ({ columns, entity, time, subsort, knownAt, options }: Source):
   options,
 });
 
-const bytesOf = ({ pieces }: Pieces): number => pieces.reduce((total, { size }) => total + size, 0);
-
 export class Draft {
   private readonly started = Date.now();
   private readonly folders = new Map<string, string>();
@@ -70,12 +68,8 @@ export class Draft {
         members.map(([index]) => dealt[index].parcel),
         (at) => members[at][1],
       );
-      const bits = Math.min(12, Math.max(0, Math.ceil(Math.log2(bytesOf(pieces) / mostBytes))));
-      const deals = pieces.pieces.map((piece) => ({
-        pieces: { fields, pieces: [piece], rows: piece.rows },
-        bits,
-        spool,
-      }));
+      const bits = Math.min(12, Math.max(0, Math.ceil(Math.log2(sizeOf(pieces) / mostBytes))));
+      const deals = eachOf(pieces).map((piece) => ({ pieces: piece, bits, spool }));
       const parcels = bits === 0 ? [] : await job.map(`sharding ${source.name}`, dealShards, deals);
       const id = this.newPart(source);
       const shards = Array.from({ length: 2 ** bits }, (_, shard) => ({

@@ -27,6 +27,7 @@ import {
   MOMENTS,
   SMALLEST,
   TOTAL,
+  WHOLE_TOTAL,
   type Monoid,
 } from './monoids.ts';
 import { DistinctCounter, ListsBuilder, slide, Tournament } from './multisets.ts';
@@ -58,7 +59,7 @@ function totals(windows: Windows): Float64Array | ((anchor: number) => bigint) {
     return column.type.kind === 'float' || totalSize(column.values) <= Number.MAX_SAFE_INTEGER;
   });
   return windows.once('totals', () => {
-    if (fitsDoubles) return fold(TOTAL, items.numbers(), sweep);
+    if (fitsDoubles) return fold(column.type.kind === 'float' ? TOTAL : WHOLE_TOTAL, items.numbers(), sweep);
     const limbs = fold(
       LIMBS,
       items.once('limbs', () => liftLimbs(column)),

@@ -22,10 +22,9 @@ let front = new Float64Array(0);
 
 /** One state for each anchor, from one for each item. */
 export function fold(monoid: Monoid, states: Float64Array, { lo, hi, visibleFrom }: Sweep): Float64Array {
-  const out = emptyStates(monoid, lo.length);
-  const empty = emptyStates(monoid, 1);
-  if (visibleFrom) {
-    const tree = emptyStates(monoid, 2 * visibleFrom.length);
+  const [out, empty] = [emptyStates(monoid, lo.length), emptyStates(monoid, 1)];
+  const tree = visibleFrom ? emptyStates(monoid, 2 * visibleFrom.length) : sharedTree(monoid, states, lo.length);
+  if (tree) {
     copyFor(monoid.name, foldByTree)(
       monoid.merge,
       empty,
@@ -34,7 +33,7 @@ export function fold(monoid: Monoid, states: Float64Array, { lo, hi, visibleFrom
       hi,
       out,
       tree,
-      arrivalsOf(visibleFrom, lo.length),
+      visibleFrom && arrivalsOf(visibleFrom, lo.length),
     );
   } else {
     const size = empty.length * (longestOf(lo, hi) + 1);
@@ -42,6 +41,32 @@ export function fold(monoid: Monoid, states: Float64Array, { lo, hi, visibleFrom
     copyFor(monoid.name, foldByQueue)(monoid.merge, empty, states, lo, hi, out, front);
   }
   return out;
+}
+
+/** For each array of states and monoid: its tree, or how many windows have done without. */
+const trees = new WeakMap<Float64Array, Map<Monoid, Float64Array | number>>();
+const [WINDOWS_WITHOUT_TREE, ITEMS_PER_ANCHOR] = [3, 12];
+
+/**
+ * Many windows over few anchors would each pass over every item, so they share a tree. Only where the order of merging
+ * cannot change a result's last bit: a tree's shape depends on every item, future ones too.
+ */
+function sharedTree(monoid: Monoid, states: Float64Array, anchors: number): Float64Array | undefined {
+  const leaves = states.length / monoid.empty.length;
+  if (!monoid.exact || leaves < ITEMS_PER_ANCHOR * anchors) return undefined;
+  const known = trees.get(states) ?? new Map<Monoid, Float64Array | number>();
+  let tree = known.get(monoid) ?? 0;
+  if (tree === WINDOWS_WITHOUT_TREE) {
+    tree = emptyStates(monoid, 2 * leaves);
+    tree.set(states, states.length);
+    copyFor(monoid.name, growTree)(monoid.merge, tree, leaves);
+  }
+  trees.set(states, known.set(monoid, typeof tree === 'number' ? tree + 1 : tree));
+  return typeof tree === 'number' ? undefined : tree;
+}
+
+function growTree(merge: Merge, tree: Float64Array, leaves: number): void {
+  for (let node = leaves - 1; node > 0; node--) merge(tree, node, tree, 2 * node, tree, 2 * node + 1);
 }
 
 /**
@@ -74,7 +99,7 @@ function foldByQueue(
   }
 }
 
-/** A binary tree of partial aggregates, whose leaves are filled in as their items become known. */
+/** A binary tree of partial aggregates, whose leaves are there already, or are filled in as their items become known. */
 function foldByTree(
   merge: Merge,
   empty: Float64Array,
@@ -83,12 +108,13 @@ function foldByTree(
   hi: Int32Array,
   out: Float64Array,
   tree: Float64Array,
-  { order, starts }: Grouping,
+  arrivals: Grouping | null,
 ): void {
   const leaves = states.length / empty.length;
   for (let anchor = 0; anchor < lo.length; anchor++) {
-    for (let at = starts[anchor]; at < starts[anchor + 1]; at++) {
-      for (let node = leaves + order[at]; node > 0; node >>= 1) merge(tree, node, tree, node, states, order[at]);
+    for (let at = arrivals?.starts[anchor] ?? 0; arrivals !== null && at < arrivals.starts[anchor + 1]; at++) {
+      const item = arrivals.order[at];
+      for (let node = leaves + item; node > 0; node >>= 1) merge(tree, node, tree, node, states, item);
     }
     for (let from = leaves + lo[anchor], to = leaves + hi[anchor]; from < to; from >>= 1, to >>= 1) {
       if (from & 1) merge(out, anchor, out, anchor, tree, from++);

@@ -75,6 +75,8 @@ function seek({ anchors, events }: Timelines, edges: Float64Array, shift: number
   return positions;
 }
 
+const LONG_STEP = 48;
+
 function seekWithin(
   times: Float64Array,
   first: number,
@@ -89,6 +91,8 @@ function seekWithin(
     const edge = edges[anchor] + shift;
     // The start of a day can move back, where clocks change at midnight.
     at = edge < previous ? first : at;
+    // Where anchors are few, most steps are long.
+    if (at + LONG_STEP < end && times[at + LONG_STEP] < edge) at = lowerBound(times, edge, at, end);
     while (at < end && times[at] < edge) at++;
     positions[anchor] = at;
     previous = edge;

@@ -4,24 +4,31 @@ import { widenAll } from '../../core/integers.ts';
 
 export interface Monoid {
   readonly name: string;
+  /** Nothing is rounded, so the order of merging cannot show. */
+  readonly exact: boolean;
   /** The state of no values. A state is this many doubles, and states lie end to end in an array. */
   readonly empty: readonly number[];
   /** Merges state `i` of `a` and state `j` of `b` into state `at` of `out`, which may be either of them. */
   readonly merge: (out: Float64Array, at: number, a: Float64Array, i: number, b: Float64Array, j: number) => void;
 }
 
-/** For these three, a value is its own state. */
+/** For totals and extremes, a value is its own state. */
 export const TOTAL: Monoid = {
   name: 'total',
+  exact: false,
   empty: [0],
   merge(out, at, a, i, b, j) {
     out[at] = a[i] + b[j];
   },
 };
 
+/** Of integers whose sizes add up to less than 2^53. */
+export const WHOLE_TOTAL: Monoid = { ...TOTAL, exact: true };
+
 /** NaN is the largest number. */
 export const LARGEST: Monoid = {
   name: 'largest',
+  exact: true,
   empty: [-Infinity],
   merge(out, at, a, i, b, j) {
     const x = a[i];
@@ -32,6 +39,7 @@ export const LARGEST: Monoid = {
 
 export const SMALLEST: Monoid = {
   name: 'smallest',
+  exact: true,
   empty: [NaN],
   merge(out, at, a, i, b, j) {
     const x = a[i];
@@ -43,6 +51,7 @@ export const SMALLEST: Monoid = {
 /** Count, mean, and the sum of squared distances from the mean, merged by Chan's formula. */
 export const MOMENTS: Monoid = {
   name: 'moments',
+  exact: false,
   empty: [0, 0, 0],
   merge(out, at, a, i, b, j) {
     const left = a[3 * i];
@@ -75,6 +84,7 @@ export function liftMoments(values: Float64Array): Float64Array {
 /** An integer total as three sums, of 22, 21 and 21 bits of each value. Doubles keep them exact for 2^31 values. */
 export const LIMBS: Monoid = {
   name: 'limbs',
+  exact: true,
   empty: [0, 0, 0],
   merge(out, at, a, i, b, j) {
     for (let limb = 0; limb < 3; limb++) out[3 * at + limb] = a[3 * i + limb] + b[3 * j + limb];
