@@ -64,6 +64,16 @@ function shown(cell: Cell): string {
   return text.length > 32 ? `${text.slice(0, 31)}…` : text;
 }
 
+/** As the flag that gives it. */
+function spellOption(option: string, value: unknown): string {
+  const word = (text: string): string => (/^[\w./,=+-]+$/.test(text) ? text : `'${text}'`);
+  if (option === 'header') return value ? '(a header)' : '--no-header';
+  if (option === 'dateOrder') return `(dates are ${String(value)})`;
+  if (option === 'types') return Object.entries(value as object).map((pair) => `--type ${word(pair.join('='))}`).join(' ');
+  const flag = option === 'columnNames' ? 'columns' : option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
+  return `--${flag} ${word(String(value))}`;
+}
+
 async function spell(source: SourceDescription): Promise<string> {
   const { name, rows, entities, first, last, parts, bytes, entity, time, subsort, knownAt, options } = source;
   const roles = new Map([
@@ -72,11 +82,11 @@ async function spell(source: SourceDescription): Promise<string> {
     [subsort, 'subsort'],
     [knownAt, 'known-at'],
   ]);
-  const reading = Object.entries(options).map(([option, value]) => `${option} ${JSON.stringify(value)}`);
+  const reading = Object.entries(options).map(([option, value]) => spellOption(option, value));
   const heading = [
     `${name}: ${count(rows, 'row')}, ${count(entities, 'entity', 'entities')}, ${count(parts, 'part')}, ${sizeOf(bytes)}`,
     ...(first === null ? [] : [`from ${first} to ${last}`]),
-    ...(reading.length === 0 ? [] : [`read with ${reading.join(', ')}`]),
+    ...(reading.length === 0 ? [] : [`read with ${reading.join(' ')}`]),
   ];
   const columns = source.columns.map(({ name, type, nulls, min, max, mean }) => {
     return [

@@ -1,8 +1,10 @@
 /** Rows as CSV and as JSON Lines. */
 import type { Batch, Column } from '../core/column.ts';
-import { jsonFormatter, textFormatter } from '../core/format.ts';
-import { isNested } from '../core/types.ts';
+import { entryCount } from '../core/dictionary.ts';
+import { jsonFormatter, textFormatter, type Formatter } from '../core/format.ts';
+import { isNested, type DataType } from '../core/types.ts';
 import { valueReader } from '../core/values.ts';
+import { ByteWriter } from './bytes.ts';
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
@@ -17,52 +19,65 @@ const csvText = (text: string, raw: boolean): string => csvCell(raw ? text : def
 export const csvHeader = (names: readonly string[], raw: boolean): string =>
   `${names.map((name) => csvText(name, raw)).join(',')}\n`;
 
-function csvReader(column: Column, raw: boolean): (row: number) => string {
-  const [read, format, { type }] = [valueReader(column), textFormatter(column.type), column];
-  const free = type.kind === 'string' || type.kind === 'bytes' || isNested(type);
+/** How a format spells what is not a number. */
+interface Spelling {
+  readonly missing: Uint8Array;
+  /** What goes on each side of a time. */
+  readonly quote: Uint8Array;
+  readonly formatter: (type: DataType) => Formatter;
+}
+
+const encoded = (text: string): Uint8Array => new TextEncoder().encode(text);
+
+function cellWriter(column: Column, { quote, formatter }: Spelling, out: ByteWriter): (row: number) => void {
+  const [read, format] = [valueReader(column), formatter(column.type)];
+  const spell = (row: number): void => out.text(format(read(row)));
+  if (column.layout === 'text' && entryCount(column.dictionary) < column.length / 2) {
+    const entries = new Array<Uint8Array | undefined>(entryCount(column.dictionary));
+    return (row) => out.copy((entries[column.codes[row]] ??= Buffer.from(format(read(row)))));
+  }
+  if (column.layout !== 'number') return spell;
+  const { values } = column;
+  if (column.type.kind === 'int') return (row) => out.integer(values[row]);
+  if (column.type.kind === 'float')
+    return (row) => (Number.isFinite(values[row]) ? out.float(values[row]) : spell(row));
+  if (column.type.kind !== 'time') return spell;
   return (row) => {
-    const value = read(row);
-    return value === null ? '' : free ? csvText(format(value), raw) : format(value);
+    out.copy(quote);
+    out.time(values[row]);
+    out.copy(quote);
   };
 }
 
-function jsonReader(column: Column): (row: number) => string {
-  const [read, format] = [valueReader(column), jsonFormatter(column.type)];
-  return (row) => format(read(row));
-}
-
-const CHUNK = 2 ** 20;
-
 /** Each row is each cell after its prefix, then the ending. */
-function lines(
-  length: number,
-  prefixes: readonly string[],
-  cells: readonly ((row: number) => string)[],
-  ending: string,
-): Uint8Array[] {
-  const chunks: Uint8Array[] = [];
-  let text = '';
-  for (let row = 0; row < length; row++) {
-    for (let index = 0; index < cells.length; index++) text += prefixes[index] + cells[index](row);
-    text += ending;
-    if (text.length < CHUNK && row + 1 < length) continue;
-    chunks.push(Buffer.from(text));
-    text = '';
+function lines(batch: Batch, prefixes: readonly string[], ending: string, spelling: Spelling): Uint8Array[] {
+  const [out, end] = [new ByteWriter(), encoded(ending)];
+  const cells = [...batch.columns.values()].map((column, index) => {
+    return { prefix: encoded(prefixes[index]), valid: column.valid, write: cellWriter(column, spelling, out) };
+  });
+  for (let row = 0; row < batch.length; row++) {
+    for (const { prefix, valid, write } of cells) {
+      out.copy(prefix);
+      if (valid === null || valid[row] === 1) write(row);
+      else out.copy(spelling.missing);
+    }
+    out.copy(end);
   }
-  return chunks;
+  return out.finish();
 }
 
-export function csvRows({ length, columns }: Batch, raw: boolean): Uint8Array[] {
-  const cells = [...columns.values()].map((column) => csvReader(column, raw));
-  return lines(
-    length,
-    cells.map((_, index) => (index === 0 ? '' : ',')),
-    cells,
-    '\n',
-  );
+export function csvRows(batch: Batch, raw: boolean): Uint8Array[] {
+  const formatter = (type: DataType): Formatter => {
+    const format = textFormatter(type);
+    return type.kind === 'string' || type.kind === 'bytes' || isNested(type)
+      ? (value) => csvText(format(value), raw)
+      : format;
+  };
+  const prefixes = [...batch.columns.keys()].map((_, index) => (index === 0 ? '' : ','));
+  return lines(batch, prefixes, '\n', { missing: encoded(''), quote: encoded(''), formatter });
 }
 
-export function jsonRows({ length, columns }: Batch): Uint8Array[] {
-  const prefixes = [...columns.keys()].map((name, index) => `${index === 0 ? '{' : ','}${JSON.stringify(name)}:`);
-  return lines(length, prefixes, [...columns.values()].map(jsonReader), '}\n');
+export function jsonRows(batch: Batch): Uint8Array[] {
+  const prefixes = [...batch.columns.keys()].map((name, index) => `${index === 0 ? '{' : ','}${JSON.stringify(name)}:`);
+  return lines(batch, prefixes, '}\n', { missing: encoded('null'), quote: encoded('"'), formatter: jsonFormatter });
 }
