@@ -1,7 +1,6 @@
 import { formatTime } from '../core/time.ts';
 import { isNumeric, typeName } from '../core/types.ts';
-import { rowsIn } from '../ingest/ingest.ts';
-import type { Catalog, Source } from '../lake/catalog.ts';
+import { rowsIn, type Catalog, type Source } from '../lake/catalog.ts';
 import { storedOrigins } from '../lake/origins.ts';
 import type { Project } from '../lake/project.ts';
 import { measure } from '../lake/statistics.ts';

@@ -4,6 +4,7 @@ import { count, fail, grouped } from '../core/errors.ts';
 import { typeName } from '../core/types.ts';
 import { execute, type Executed } from '../engine/execute.ts';
 import type { Gaps } from '../engine/finish.ts';
+import { parseDefinitions } from '../features/definitions.ts';
 import { mergeSummaries } from '../lake/origins.ts';
 import type { Project } from '../lake/project.ts';
 import { fileDestination, streamDestination } from '../output/destination.ts';
@@ -16,7 +17,7 @@ import { rowsOf } from './cells.ts';
 import { prepare, type Prepared } from './prepare.ts';
 import { provenanceOf, recordResult } from './provenance.ts';
 import type { Cell, FeatureRequest, FeatureTable, OutputOptions, ResultInfo, WrittenFeatures } from './types.ts';
-import { warnOfGaps, warnOfSources } from './warnings.ts';
+import { warnOfGaps, warnOfNeighbours, warnOfSources } from './warnings.ts';
 
 /** About what Node's default heap holds as objects. */
 export const MAX_CELLS_IN_MEMORY = 50_000_000;
@@ -68,6 +69,11 @@ async function conclude(
 }
 
 export async function featureTable(project: Project, request: FeatureRequest, job: Job): Promise<FeatureTable> {
+  if (Array.isArray(request.spine) && request.spine.length === 0) {
+    // With no rows there are no columns to check the features against.
+    parseDefinitions(request.features ?? [], request.labels ?? []);
+    return { columns: [], rowCount: 0, messages: [], rows: [] };
+  }
   const prepared = await prepare(project, request, job);
   const { plan, spine, sources } = prepared;
   const cells = spine.rows * plan.output.length;
@@ -108,6 +114,7 @@ export async function writeFeatures(
   const destination =
     typeof out === 'string' ? fileDestination(out, files, job) : out && streamDestination(() => out, false, job);
   const cells = fields.map((): string[] => []);
+  if (path !== undefined) warnOfNeighbours(path, request, job);
   try {
     const executed = await execute(plan, spine, sources.data, job);
     const origins = executed.sections.map(({ origin }) => origin);

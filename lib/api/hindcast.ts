@@ -1,4 +1,4 @@
-import { fail } from '../core/errors.ts';
+import { fail, quoted } from '../core/errors.ts';
 import { compact, type Compacted } from '../ingest/compact.ts';
 import { erase, type Erased } from '../ingest/erase.ts';
 import { ingest, type Ingested } from '../ingest/ingest.ts';
@@ -10,6 +10,7 @@ import { Job, type JobOptions, type Message } from '../runtime/job.ts';
 import { describeSource } from './describe.ts';
 import { featureTable, writeFeatures } from './features.ts';
 import { filesOf, readOptionsOf, rolesOf } from './inputs.ts';
+import { checkKeys, checkRequest, OPTION_KEYS } from './option-keys.ts';
 import { prepare } from './prepare.ts';
 import { countOf, memoryOf, millisecondsOf } from './settings.ts';
 import type * as api from './types.ts';
@@ -31,6 +32,7 @@ export class Hindcast {
   readonly #jobOptions: JobOptions;
 
   constructor(options: api.HindcastOptions = {}) {
+    checkKeys(options, OPTION_KEYS.hindcast);
     const {
       lake = process.env.HINDCAST_LAKE || '.hindcast',
       project = 'default',
@@ -52,23 +54,29 @@ export class Hindcast {
   features<const Features extends api.Expressions = [], const Labels extends api.Expressions = []>(
     request: api.FeatureRequest<Features, Labels>,
   ): Promise<api.FeatureTable<api.NamesOf<Features> | api.NamesOf<Labels>>> {
-    return this.#run((job) => featureTable(this.#project, request, job));
+    return this.#query(request, (job) => featureTable(this.#project, request, job));
   }
 
   /** Like `features`, to a file or a stream. The result may be larger than memory. */
   writeFeatures(request: api.FeatureRequest, output: api.OutputOptions): Promise<api.WrittenFeatures> {
-    return this.#run((job) => writeFeatures(this.#project, request, output, job));
+    return this.#query(request, (job) => {
+      checkKeys(output, OPTION_KEYS.output);
+      return writeFeatures(this.#project, request, output, job);
+    });
   }
 
   /** Checks a request and gives its plan, for people to read. It computes nothing. */
   explain(request: api.FeatureRequest): Promise<string> {
-    return this.#run(async (job) => explain((await prepare(this.#project, request, job)).plan));
+    return this.#query(request, async (job) => explain((await prepare(this.#project, request, job)).plan));
   }
 
   /** Adds events to a source, which it creates if need be. All of the data is added, or none. */
   ingest(source: string, data: api.Data, options: api.IngestOptions = {}): Promise<Ingested> {
     const { skipBadRows = false, onChange = 'refuse' } = options;
     return this.#run(async (job) => {
+      checkKeys(options, OPTION_KEYS.ingest);
+      if (!['refuse', 'replace', 'append'].includes(onChange))
+        fail('option', `onChange cannot be ${quoted(onChange)}`, { hint: "use 'replace' or 'append'" });
       const files = await filesOf(data, source, job);
       return ingest(
         this.#project,
@@ -81,7 +89,9 @@ export class Hindcast {
   /** One source or all, with their counts and column statistics. It reads, and so checks, every data file. */
   describe(options: { readonly source?: string; readonly version?: number } = {}): Promise<api.LakeDescription> {
     return this.#run(async (job) => {
+      checkKeys(options, OPTION_KEYS.describe);
       const catalog = await this.#project.at(options.version);
+      if (catalog.version === 0) job.note(`${this.#project.name} is empty`);
       const sources = [];
       for (const source of options.source === undefined ? catalog.all('source') : [catalog.source(options.source)]) {
         sources.push(await describeSource(this.#project, catalog, source, job));
@@ -93,8 +103,11 @@ export class Hindcast {
   /** The versions that can be read, oldest first. */
   async history(): Promise<api.VersionInfo[]> {
     const latest = await this.#project.latest();
-    const files = await this.#project.history(latest.retention().oldest, latest.version);
-    return files.map(({ version, time, action }) => ({ version, time, action }));
+    const versions = [];
+    for await (const { version, time, action } of this.#project.history(latest.retention().oldest, latest.version)) {
+      versions.push({ version, time, action });
+    }
+    return versions;
   }
 
   /** Removes a source from the latest version. Earlier versions keep it until a vacuum removes them. */
@@ -102,11 +115,10 @@ export class Hindcast {
     const seen = await this.#project.latest();
     const { version } = (await this.#project.commit(`drop ${seen.source(source).name}`, seen, (latest) => {
       const found = latest.source(source);
-      return [
-        removal('source', found),
-        ...latest.parts(found).map((part) => removal('part', part)),
-        ...latest.inputs(found).map((input) => removal('input', input)),
-      ];
+      const owned = (['part', 'input', 'place'] as const).flatMap((kind) =>
+        latest.owned(kind, found.id).map((record) => removal(kind, record)),
+      );
+      return [removal('source', found), ...owned];
     })) as Catalog;
     return { version };
   }
@@ -117,7 +129,9 @@ export class Hindcast {
   }
 
   /** Removes the files that no kept version needs. */
-  async vacuum({ keep, grace = '1d' }: api.VacuumOptions = {}): Promise<Vacuumed> {
+  async vacuum(options: api.VacuumOptions = {}): Promise<Vacuumed> {
+    checkKeys(options, OPTION_KEYS.vacuum);
+    const { keep, grace = '1d' } = options;
     return vacuum(this.#project, {
       keep: countOf('--keep', keep) ?? Infinity,
       grace: millisecondsOf('--grace', grace),
@@ -135,10 +149,18 @@ export class Hindcast {
     options: { readonly source?: string } = {},
   ): Promise<Erased> {
     return this.#run((job) => {
+      checkKeys(options, OPTION_KEYS.erase);
       const values = Object.entries(entity).map(([column, value]) => [column, String(value)] as const);
       if (values.length === 0 || values.some(([, value]) => value === ''))
         fail('option', 'no entity was given', { hint: 'give a column and a value, as in user_id=42' });
       return erase(this.#project, values, options.source, job);
+    });
+  }
+
+  #query<Result>(request: api.FeatureRequest, work: (job: Job) => Promise<Result>): Promise<Result> {
+    return this.#run((job) => {
+      checkRequest(request);
+      return work(job);
     });
   }
 

@@ -23,7 +23,7 @@ export function addDescribe(program: Command): void {
   withCommonFlags(describe).action(async (source: string | undefined, flags: Flags) => {
     const { version, sources } = await (await connect(flags)).describe({ source, version: flags.version });
     clearProgress();
-    if (sources.length === 0) return say('the lake has no sources; add one with hindcast ingest');
+    if (sources.length === 0) return say('there are no sources; add one with hindcast ingest');
     if (flags.format === 'jsonl') return writeLines(sources.map((description) => ({ version, ...description })));
     process.stdout.write(`version ${version}\n\n${(await Promise.all(sources.map(spell))).join('\n')}`);
   });
@@ -69,7 +69,10 @@ function spellOption(option: string, value: unknown): string {
   const word = (text: string): string => (/^[\w./,=+-]+$/.test(text) ? text : `'${text}'`);
   if (option === 'header') return value ? '(a header)' : '--no-header';
   if (option === 'dateOrder') return `(dates are ${String(value)})`;
-  if (option === 'types') return Object.entries(value as object).map((pair) => `--type ${word(pair.join('='))}`).join(' ');
+  if (option === 'types')
+    return Object.entries(value as object)
+      .map((pair) => `--type ${word(pair.join('='))}`)
+      .join(' ');
   const flag = option === 'columnNames' ? 'columns' : option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
   return `--${flag} ${word(String(value))}`;
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import type { Data, FeatureRequest, OutputOptions } from '../api/types.ts';
 import { count, fail, grouped, printable, quoted } from '../core/errors.ts';
@@ -37,6 +38,7 @@ const ROWS_ON_A_TERMINAL = 40;
 export function addFeatures(program: Command): void {
   const command = program
     .command('features')
+    .allowExcessArguments()
     .summary('give every row of a spine its features, as they stood at its time')
     .description(
       'Gives every (entity, time) row of a spine its features, as they stood at that time.\n\n' +
@@ -77,7 +79,7 @@ function named(text: string): [source: string | undefined, rest: string] {
 }
 
 async function sourcesOf({ events = [], sql = [] }: Flags): Promise<Map<string, Data>> {
-  const [{ existsSync }, { sourceNameOf }] = await Promise.all([import('node:fs'), import('../files/locate.ts')]);
+  const { sourceNameOf } = await import('../files/locate.ts');
   const locations = new Map<string, string[]>();
   for (const text of events) {
     const [given, location] = existsSync(text) ? [undefined, text] : named(text);
@@ -117,7 +119,7 @@ function spineEntityOf({ spineEntity = [] }: Flags): FeatureRequest['spineEntity
 async function requestOf(flags: Flags): Promise<FeatureRequest> {
   const sources = await sourcesOf(flags);
   const owners = [...sources.keys(), SPINE];
-  refuseUnknownOwners(flags, [...sources.keys()]);
+  refuseUnknownOwners(flags, owners);
   const events = [...sources].map(([name, data]) => [name, { ...optionsFor(name, owners, flags), data }] as const);
   return {
     ...optionsFor(undefined, owners, flags),
@@ -132,7 +134,12 @@ async function requestOf(flags: Flags): Promise<FeatureRequest> {
   };
 }
 
-async function run(flags: Flags): Promise<void> {
+async function run(flags: Flags, { args }: Command): Promise<void> {
+  if (args.length > 0) {
+    fail('option', `${quoted(args[0])} belongs to no option`, {
+      hint: "quote a feature or a glob, as in --events 'logs/*.csv', so that the shell leaves it whole",
+    });
+  }
   const { stdout } = process;
   const { format, rawText } = flags;
   const [hindcast, request] = [await connect(flags), await requestOf(flags)];

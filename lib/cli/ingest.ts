@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { count, fail, printable } from '../core/errors.ts';
+import { count, fail, printable, quoted } from '../core/errors.ts';
 import { optionsFor, refuseUnknownOwners, withReadingFlags, type ReadingFlags } from './reading.ts';
 import { connect, withCommonFlags, type CommonFlags } from './session.ts';
 import { elapsed, say } from './terminal.ts';
@@ -33,6 +34,11 @@ async function run(source: string, files: string[], flags: Flags): Promise<void>
   if ((files.length === 0) === (sql === undefined)) {
     fail('option', "ingest takes a source's name, then either files or --sql", {
       hint: 'as in hindcast ingest order orders.csv',
+    });
+  }
+  if (/\.\w+$/.test(source) && existsSync(source)) {
+    fail('option', `${quoted(source)} is a file, but the source's name comes first`, {
+      hint: `as in hindcast ingest order ${source}`,
     });
   }
   refuseUnknownOwners(flags, [source]);

@@ -42,13 +42,20 @@ export async function main(args: readonly string[]): Promise<number> {
   // A reader such as `head` may stop early. Other failures to write reach the command that was writing.
   process.stdout.on('error', () => undefined);
   try {
-    await program.parseAsync(args, { from: 'user' });
+    await program.parseAsync(commandFirst(args), { from: 'user' });
     return DONE;
   } catch (error) {
     return report(error);
   } finally {
     clearProgress();
   }
+}
+
+/** The options that every command takes may come before it too. */
+function commandFirst(args: readonly string[]): string[] {
+  let at = 0;
+  while (/^--(lake|project|memory|threads)(=|$)/.test(args[at] ?? '')) at += args[at].includes('=') ? 1 : 2;
+  return [...args.slice(at, at + 1), ...args.slice(0, at), ...args.slice(at + 1)];
 }
 
 function report(error: unknown): number {

@@ -91,15 +91,16 @@ export function optionsFor(owner: string | undefined, owners: readonly string[],
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 
-/** A role that starts with an unknown owner would otherwise be taken for a column's name. */
+/** A value that starts with an unknown owner would otherwise be taken whole, as a column's or a zone's name. */
 export function refuseUnknownOwners(flags: ReadingFlags, owners: readonly string[]): void {
-  for (const text of [flags.entity, flags.time, flags.subsort, flags.knownAt].flatMap((values) => values ?? [])) {
+  const { entity, time, subsort, knownAt, timezone, timeUnit, encoding } = flags;
+  for (const text of [entity, time, subsort, knownAt, timezone, timeUnit, encoding].flatMap((values) => values ?? [])) {
     if (!/^\w+=./.test(text) || splitOwner(text, owners)[0] !== undefined) continue;
     fail(
       'option',
       `${quoted(text)} is for ${text.split('=')[0]}, which is not a source that this command reads from files`,
       {
-        hint: 'a stored source keeps the columns that it was ingested with, so leave the option out, or check the name',
+        hint: 'a stored source keeps the options that it was ingested with, so leave the option out, or check the name',
       },
     );
   }

@@ -20,7 +20,9 @@ export function addUpkeep(program: Command): void {
     .option('--keep <n>', 'keep only the latest n versions (default: all)', wholeNumber)
     .option('--grace <duration>', 'spare younger files, which a running command may be using (default: 1d)');
   withCommonFlags(vacuum).action(async (flags: CommonFlags & { keep?: number; grace?: string }) => {
-    const { version, oldest, files, bytes } = await (await connect(flags)).vacuum(flags);
+    const { version, oldest, files, bytes } = await (
+      await connect(flags)
+    ).vacuum({ keep: flags.keep, grace: flags.grace });
     say(
       `removed ${count(files, 'file')}, ${sizeOf(bytes)}; ${version === 0 ? 'the lake has no versions' : `versions ${oldest} to ${version} can be read`}`,
     );
@@ -49,7 +51,7 @@ export function addUpkeep(program: Command): void {
     });
     if (new Map(entity).size < entity.length)
       fail('option', 'a column is given twice', { hint: 'erase one entity at a time' });
-    const done = await (await connect(flags)).erase(Object.fromEntries(entity), flags);
+    const done = await (await connect(flags)).erase(Object.fromEntries(entity), { source: flags.source });
     const rejected = done.rejectedRows > 0 ? ` and ${count(done.rejectedRows, 'saved bad row')}` : '';
     say(
       `erased ${count(done.rows, 'row')}${rejected} from ${printable(done.sources.join(', '))}, rewriting ${count(done.rewrittenParts, 'part')} of the kept versions`,

@@ -1,7 +1,7 @@
 /** Runs a plan's window steps on the job's threads. What is left is the spine's sections, ready to be finished. */
 import { ALL_TIME, KEY, KNOWN, SEQ, SUBSORT, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
 import { INT, STRING, TIME, type Field } from '../core/types.ts';
-import { closeSpool, openSpool, piecesOf, type Parcel, type Spool } from '../exchange/exchange.ts';
+import { closeSpool, openSpool, piecesOf, type Spool } from '../exchange/exchange.ts';
 import type { Spine } from '../files/spine.ts';
 import type { Origin } from '../lake/origins.ts';
 import type { Summary } from '../lake/records.ts';
@@ -12,11 +12,13 @@ import { reachOf } from '../plan/reach.ts';
 import type { Job } from '../runtime/job.ts';
 import type { Findings, Reading, Section, SpineOrigin } from './sections.ts';
 import { askedRange, planSweeps, shardBits } from './shards.ts';
-import { dealAnchors, dealEvents, ROW, sweepShard, type Dealt } from './tasks.ts';
+import { dealAnchors, dealEvents, ROW, sweepShard, type Dealt, type Swept } from './tasks.ts';
 
 export interface SourceData {
   readonly schema: SourceSchema;
   readonly rows: number;
+  /** The zone in which its dates were read. */
+  readonly timezone?: string;
   /** Known beforehand for a stored source. For files, reading them finds it out. */
   readonly summary?: Summary;
   /** In input order. They hold at least the events in this range. */
@@ -27,6 +29,8 @@ export interface Executed {
   readonly sections: readonly Section<SpineOrigin>[];
   /** For each source of files that was read, what each of its splits held. */
   readonly findings: ReadonlyMap<string, readonly Findings[]>;
+  /** The steps that had anchors and events, but no key in common. */
+  readonly unmatched: ReadonlySet<WindowStep>;
   /** Whether any of the spine's times is not a midnight. */
   readonly timeOfDay: boolean;
 }
@@ -51,7 +55,8 @@ export async function execute(
   });
   const execution = new Execution(origins, sources, job);
   const { sections } = await execution.run(plan.input, ALL_TIME);
-  return { sections: sections as Section<SpineOrigin>[], findings: execution.findings, timeOfDay: execution.timeOfDay };
+  const { findings, unmatched, timeOfDay } = execution;
+  return { sections: sections as Section<SpineOrigin>[], findings, unmatched, timeOfDay };
 }
 
 interface Rows {
@@ -69,6 +74,7 @@ function readingOf(stream: Stream, used: ReadonlySet<string>): Reading {
 
 class Execution {
   readonly findings = new Map<string, readonly Findings[]>();
+  readonly unmatched = new Set<WindowStep>();
   timeOfDay = false;
 
   constructor(
@@ -119,10 +125,12 @@ class Execution {
     );
     const [title, sweeps] = [`computing over ${this.nameOf(step.events)}`, [...large, ...small]];
     const shards = sweeps.map(({ shard }) => ({ ...shard, spool }));
-    const results: Parcel[] = [];
-    for await (const parcel of job.stream(title, sweepShard, shards.slice(0, large.length), 1)) results.push(parcel);
-    for await (const parcel of job.stream(title, sweepShard, shards.slice(large.length), Infinity))
-      results.push(parcel);
+    const swept: Swept[] = [];
+    for await (const one of job.stream(title, sweepShard, shards.slice(0, large.length), 1)) swept.push(one);
+    for await (const one of job.stream(title, sweepShard, shards.slice(large.length), Infinity)) swept.push(one);
+    const results = swept.map(({ parcel }) => parcel);
+    const anyEvent = events.some(({ range }) => range.from < range.to);
+    if (anyEvent && swept.length > 0 && !swept.some(({ matched }) => matched)) this.unmatched.add(step);
     closeSpool(scratch);
 
     const fields = aggregates.map(({ name, type }) => ({ name, type }));

@@ -134,8 +134,14 @@ function partsWithin(pieces: Pieces, range: TimeRange | undefined): Map<string, 
   return new Map(pieces.fields.map(({ name }) => [name, batches.map((batch) => columnNamed(batch, name))]));
 }
 
-/** Gives a piece of results for each piece of anchors. */
-export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregates, cut, spool }: Shard): Parcel => {
+export interface Swept {
+  /** A piece of results for each piece of anchors. */
+  readonly parcel: Parcel;
+  /** Whether any event had an anchor's key. */
+  readonly matched: boolean;
+}
+
+export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregates, cut, spool }: Shard): Swept => {
   const parts = partsWithin(anchors, cut?.asked);
   const columns = new Map([...parts].map(([name, columns]) => [name, concat(columns)]));
   const rows = columns.get(ROW.name) as Column;
@@ -145,5 +151,6 @@ export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregat
   let from = 0;
   parts.get(ROW.name)?.forEach(({ length }, piece) => owners.fill(piece, from, (from += length)));
   const deal = dealOf(takeInts(owners, order), anchors.pieces.length);
-  return writeParcel(spool, [take(rows, order), ...aggregateAll(aggregates, timelines)], deal);
+  const parcel = writeParcel(spool, [take(rows, order), ...aggregateAll(aggregates, timelines)], deal);
+  return { parcel, matched: timelines.events.batch.length > 0 };
 });

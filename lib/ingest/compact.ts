@@ -1,11 +1,10 @@
 /** Compaction: merges parts that overlap in time, and small neighbours, so that queries open fewer files. */
 import { DAY, roundDown } from '../core/time.ts';
-import { put, removal, type Part, type Source } from '../lake/catalog.ts';
+import { put, removal, rowsIn, type Part, type Source } from '../lake/catalog.ts';
 import { storedOrigins } from '../lake/origins.ts';
 import type { Project } from '../lake/project.ts';
 import type { Job } from '../runtime/job.ts';
 import { Draft, LEAST_PART_ROWS, withGeneration, type DraftPart } from './draft.ts';
-import { rowsIn } from './ingest.ts';
 
 export interface Compacted {
   readonly version: number;
@@ -29,10 +28,9 @@ function groupsOf(parts: readonly Part[]): Part[][] {
 }
 
 /** With no name, every source. */
-export async function compact(project: Project, name: string | undefined, job: Job): Promise<Compacted> {
-  for (;;) {
-    const seen = await project.latest();
-    const draft = new Draft(project, seen, job);
+export function compact(project: Project, name: string | undefined, job: Job): Promise<Compacted> {
+  return Draft.untilCommitted(project, job, async (draft) => {
+    const { seen } = draft;
     const sources = name === undefined ? seen.all('source') : [seen.source(name)];
     const merges: { source: Source; old: Part[]; fresh: DraftPart[] }[] = [];
     for (const source of sources) {
@@ -65,6 +63,6 @@ export async function compact(project: Project, name: string | undefined, job: J
         ];
       });
     });
-    if (committed) return { version: committed.version, partsBefore, partsAfter };
-  }
+    return committed && { version: committed.version, partsBefore, partsAfter };
+  });
 }

@@ -14,8 +14,6 @@ import type { Dealt, Intake, Layout, Target, Unwanted, Written } from './part-ta
 /** Days are joined into one part until it has this many rows. */
 export const LEAST_PART_ROWS = 2 ** 15;
 const MOST_SHARD_BYTES = 2 ** 26;
-/** How far a file's modification time may lag behind the clock. */
-const CLOCK_SLACK = 60_000;
 
 /** A part whose generation is still to be numbered, by `withGeneration`. */
 export type DraftPart = Omit<Part, 'generation'>;
@@ -40,8 +38,17 @@ const layoutOf = ({ columns, entity, time, subsort, knownAt, options }: Source):
   options,
 });
 
+/** With the columns and types that a part was written with. */
+export function layoutAt(source: Source, { generation }: Part): Layout {
+  const types = new Map(source.generations[generation].map(({ stored, type }) => [stored, type]));
+  const columns = source.columns.flatMap((column) => {
+    const type = types.get(column.stored);
+    return type ? [{ ...column, type }] : [];
+  });
+  return { ...layoutOf(source), columns };
+}
+
 export class Draft {
-  private readonly started = Date.now();
   private readonly folders = new Map<string, string>();
 
   constructor(
@@ -49,6 +56,24 @@ export class Draft {
     readonly seen: Catalog,
     private readonly job: Job,
   ) {}
+
+  /** Another commit may make an attempt unfit, or a vacuum take files from under it. Then it is made again. */
+  static async untilCommitted<Result>(
+    project: Project,
+    job: Job,
+    attempt: (draft: Draft) => Promise<Result | undefined>,
+  ): Promise<Result> {
+    for (;;) {
+      const seen = await project.latest();
+      const result = await attempt(new Draft(project, seen, job)).catch(async (error: unknown) => {
+        job.throwIfAborted();
+        const latest = await project.latest().catch(() => seen);
+        if (latest.retention().sweeps === seen.retention().sweeps) throw error;
+        return undefined;
+      });
+      if (result !== undefined) return result;
+    }
+  }
 
   /** Sorts events into parts, each a run of whole days. */
   async build(source: Source, intakes: readonly Intake[]): Promise<{ parts: DraftPart[]; rejected: string[] }> {
@@ -90,15 +115,10 @@ export class Draft {
 
   /** The part without some rows, in the same generation and with the same place in input order. */
   async rewrite(source: Source, part: Part, unwanted: Unwanted): Promise<Part> {
-    const types = new Map(source.generations[part.generation].map(({ stored, type }) => [stored, type]));
-    const columns = source.columns.flatMap((column) => {
-      const type = types.get(column.stored);
-      return type ? [{ ...column, type }] : [];
-    });
     const id = this.newPart(source);
     const shards = storedOrigins(this.project, source, part).map((origin, index) => {
       return {
-        ...this.target(source, { ...layoutOf(source), columns }, id, part.files[index].shard),
+        ...this.target(source, layoutAt(source, part), id, part.files[index].shard),
         origin,
         unwanted,
       };
@@ -131,10 +151,9 @@ export class Draft {
     let named = new Set(this.folders.keys());
     try {
       const committed = await project.commit(action, seen, (latest) => {
-        const { sweptBefore } = latest.retention();
-        return sweptBefore !== seen.retention().sweptBefore && sweptBefore > this.started - CLOCK_SLACK
-          ? undefined
-          : change(latest);
+        const { sweeps, swept } = latest.retention();
+        const missed = sweeps - seen.retention().sweeps;
+        return missed > 1 || (missed === 1 && swept.some((id) => this.folders.has(id))) ? undefined : change(latest);
       });
       if (!committed) named.clear();
       return committed;

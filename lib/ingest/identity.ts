@@ -1,50 +1,44 @@
-/** An input is known by its content: a copy adds nothing, and a file that has only grown adds its new rows. */
+/** What an input is: its content, whatever it is called, and the place that it came from. */
 import { createHash } from 'node:crypto';
 import { realpath } from 'node:fs/promises';
-import { fail } from '../core/errors.ts';
 import { isUrl } from '../files/fetch.ts';
 import type { LocatedFile } from '../files/locate.ts';
-import type { Identified } from '../lake/catalog.ts';
 import type { InputRecord } from '../lake/records.ts';
 import { fileSize, readRange, type FileRef } from '../runtime/file.ts';
 import type { Job } from '../runtime/job.ts';
 import { defineTask } from '../runtime/task.ts';
-
-export type Identity = Pick<InputRecord, 'path' | 'sha256' | 'bytes' | 'partition'>;
 
 export interface Candidate extends LocatedFile {
   /** What it is known as from one ingest to the next, if that is not its path. */
   readonly known?: string;
 }
 
-export interface Admitted {
-  readonly file: LocatedFile;
-  readonly identity: Identity;
-  /** The earlier content that it starts with, whose rows it must not add again. */
-  readonly extends?: Identity;
-}
+export type Content = Pick<InputRecord, 'sha256' | 'head' | 'bytes' | 'variant'>;
 
-export interface Admission {
-  readonly admitted: readonly Admitted[];
-  readonly repeated: readonly LocatedFile[];
-  readonly replaced: readonly Identified<'input'>[];
+export interface Identity extends Content {
+  /** Null for a pipe, or for rows in memory. */
+  readonly place: string | null;
+  /** The hashes of those of its starts that may be other inputs. */
+  readonly starts: ReadonlySet<string>;
 }
-
-/** What to do with other content at a path that is known. */
-export type OnChange = 'refuse' | 'replace' | 'append';
 
 const BLOCK = 2 ** 22;
+const HEAD_BYTES = 1024;
 const [LINE_FEED, RETURN] = [10, 13];
 
-/** Hashes the file, and each of its starts of these sizes that ends between two rows. */
+export const shortHash = (data: string | Uint8Array): string =>
+  createHash('sha256').update(data).digest('hex').slice(0, 16);
+export const namesSheet = (variant: string): boolean => variant !== '' && (JSON.parse(variant) as unknown[])[1] !== null;
+export const contentKey = ({ sha256, variant }: Content): string => sha256 + variant;
+
+/** Hashes the file's first `bytes`, and each of its starts of these sizes that ends between two rows. */
 export const hashFile = defineTask(
   'hash file',
-  async ({ file, sizes }: { file: FileRef; sizes: readonly number[] }) => {
+  async ({ file, bytes, sizes }: { file: FileRef; bytes: number; sizes: readonly number[] }) => {
     const hash = createHash('sha256');
     const starts = new Set<string>();
-    const bytes = await fileSize(file);
     let at = 0;
-    for (const size of [...sizes.filter((size) => size > 2 && size < bytes), bytes]) {
+    for (const size of [...sizes, bytes]) {
       for (; at < size; at = Math.min(size, at + BLOCK))
         hash.update(await readRange(file, at, Math.min(BLOCK, size - at)));
       if (size === bytes) break;
@@ -54,63 +48,42 @@ export const hashFile = defineTask(
       // Appending to a gzip file starts a new member.
       if (endsLine || (next === 0x1f && after === 0x8b)) starts.add(hash.copy().digest('hex'));
     }
-    return { sha256: hash.digest('hex'), bytes, starts };
+    return { sha256: hash.digest('hex'), starts };
   },
 );
 
-export const sameContent = (a: Identity, b: Identity): boolean => a.sha256 === b.sha256 && a.partition === b.partition;
-
-async function pathOf({ name, path, known }: Candidate): Promise<string | null> {
+export async function placeOf({ name, path, known }: Candidate): Promise<string | null> {
+  if (known !== undefined) return known;
   // An address may hold a password or a token, which has no place in the catalog.
-  if (isUrl(name))
-    return `${name.replace(/\/\/[^/]*@/, '//').replace(/[?#].*/s, '')}#${createHash('sha256').update(name).digest('hex').slice(0, 12)}`;
-  return known ?? (name === path ? realpath(path) : null);
+  if (isUrl(name)) return `${name.replace(/\/\/[^/]*@/, '//').replace(/[?#].*/s, '')}#${shortHash(name)}`;
+  return name === path ? realpath(path) : null;
 }
 
-export async function admit(
+/** Each file is compared with the `known` contents, and with the other files. */
+export async function identify(
   files: readonly Candidate[],
-  inputs: readonly Identified<'input'>[],
-  onChange: OnChange,
+  known: readonly Content[],
+  sheet: string | undefined,
   job: Job,
-): Promise<Admission> {
-  const paths = await Promise.all(files.map(pathOf));
-  // Only a file at a known place counts as grown; a pipe has no place, so there any earlier pipe will do.
-  const earlier = paths.map((path) => inputs.filter((input) => input.path === path));
-  const requests = files.map((file, index) => ({
-    file,
-    sizes: earlier[index].map(({ bytes }) => bytes).sort((a, b) => a - b),
-  }));
+): Promise<Identity[]> {
+  const glanced = [];
+  for (const file of files) {
+    const [bytes, place] = [await fileSize(file), await placeOf(file)];
+    const variant = file.partition || sheet !== undefined ? JSON.stringify([file.partition ?? [], sheet]) : '';
+    const head = bytes < HEAD_BYTES ? '' : shortHash(await readRange(file, 0, HEAD_BYTES));
+    glanced.push({ bytes, head, variant, place: place !== null && sheet !== undefined ? `${place}#${sheet}` : place });
+  }
+  const sizes = new Map<string, Set<number>>();
+  for (const { head, bytes } of [...known, ...glanced])
+    sizes.set(head, (sizes.get(head) ?? new Set<number>()).add(bytes));
+  const requests = glanced.map(({ head, bytes }, index) => {
+    const shorter = [...new Set(['', head])].flatMap((start) => [...(sizes.get(start) ?? [])]);
+    return {
+      file: files[index],
+      bytes,
+      sizes: shorter.filter((size) => size > 2 && size < bytes).sort((a, b) => a - b),
+    };
+  });
   const hashes = await job.map('checking files', hashFile, requests);
-  const identities = files.map((file, index): Identity => {
-    const { sha256, bytes } = hashes[index];
-    return { path: paths[index], sha256, bytes, partition: file.partition ? JSON.stringify(file.partition) : '' };
-  });
-  const bases = earlier.map((records, index) => records.findLast(({ sha256 }) => hashes[index].starts.has(sha256)));
-  const changed = (index: number): boolean => {
-    const latest = earlier[index].at(-1);
-    return (
-      paths[index] !== null &&
-      latest !== undefined &&
-      !sameContent(latest, identities[index]) &&
-      bases[index] !== latest
-    );
-  };
-  const replaced = onChange === 'replace' ? earlier.flatMap((records, index) => (changed(index) ? records : [])) : [];
-  const contents = new Set(
-    inputs.filter((input) => !replaced.includes(input)).map(({ sha256, partition }) => sha256 + partition),
-  );
-  const [admitted, repeated]: [Admitted[], LocatedFile[]] = [[], []];
-  files.forEach((file, index) => {
-    const identity = identities[index];
-    if (contents.has(identity.sha256 + identity.partition)) return void repeated.push(file);
-    if (changed(index) && onChange === 'refuse') {
-      fail('conflict', 'this was ingested before, and its content has changed by more than new rows at its end', {
-        place: { file: file.name },
-        hint: 'give --replace to put its rows in place of the old ones, or --append to keep both',
-      });
-    }
-    contents.add(identity.sha256 + identity.partition);
-    admitted.push({ file, identity, extends: changed(index) && onChange === 'replace' ? undefined : bases[index] });
-  });
-  return { admitted, repeated, replaced };
+  return glanced.map((facts, index) => ({ ...facts, ...hashes[index] }));
 }

@@ -13,7 +13,7 @@ import { keyColumn, shardOfEntries } from '../core/keys.ts';
 import { distinctNumbers } from '../core/number-table.ts';
 import { sortKeys } from '../core/ranks.ts';
 import { distinct, filterRows, take, takeFloats, takeInts } from '../core/reshape.ts';
-import { groupByCode, positionsByCode, sortGroups } from '../core/sort.ts';
+import { groupByCode, lowerBound, positionsByCode, sortGroups } from '../core/sort.ts';
 import { KEY, KNOWN, rangeOf, SEQ, TIME_COLUMN, type TimeRange } from '../core/stream.ts';
 import { DAY, roundDown } from '../core/time.ts';
 import { INT, STRING, type Field } from '../core/types.ts';
@@ -82,9 +82,11 @@ export const dealDays = defineTask(
       midnights[row] = day;
     }
     const { codes, rows } = distinctNumbers(midnights, null);
-    for (let row = 0; row < codes.length && seqs[row] < input.firstSeq; row++) codes[row] = -1;
+    const old = lowerBound(seqs, input.firstSeq, 0, input.origin.kind === 'file' ? seqs.length : 0);
+    codes.fill(-1, 0, old);
+    const oldBad = input.origin.kind === 'file' ? Math.max(0, input.firstSeq - input.origin.seq) - old : 0;
     const parcel = writeParcel(input.spool, [...batch.columns.values()], dealOf(codes, rows.length));
-    return { parcel, days: Float64Array.from(rows, (row) => midnights[row]), rejected };
+    return { parcel, days: Float64Array.from(rows, (row) => midnights[row]), rejected: rejected.slice(oldBad) };
   },
 );
 

@@ -13,20 +13,29 @@ export const put = <K extends Kind>(kind: K, { id, ...value }: Identified<K>): E
   ({ kind, id, value }) as unknown as Entry;
 export const removal = (kind: Kind, { id }: { readonly id: string }): Entry => ({ kind, id, value: null });
 
+export const rowsIn = (parts: readonly Pick<Part, 'files'>[]): number =>
+  parts.flatMap(({ files }) => files).reduce((total, { rows }) => total + rows, 0);
+
 /** One version of a project: every record in force. */
 export class Catalog {
   constructor(
     readonly version = 0,
     private readonly records: ReadonlyMap<string, Entry> = new Map(),
+    /** The latest version, up to this one, whose file is a checkpoint. */
+    readonly checkpoint = 0,
   ) {}
 
-  with(entries: readonly Entry[], version = this.version): Catalog {
+  get size(): number {
+    return this.records.size;
+  }
+
+  with(entries: readonly Entry[], version = this.version, checkpoint = this.checkpoint): Catalog {
     const records = new Map(this.records);
     for (const entry of entries) {
       if (entry.value === null) records.delete(keyOf(entry));
       else records.set(keyOf(entry), entry);
     }
-    return new Catalog(version, records);
+    return new Catalog(version, records, checkpoint);
   }
 
   entries(): Entry[] {
@@ -55,17 +64,16 @@ export class Catalog {
 
   /** In input order: of two events at one instant, the earlier is never in a later part. */
   parts(source: Source): Part[] {
-    return this.all('part')
-      .filter((part) => part.source === source.id)
-      .sort((a, b) => a.seqFrom - b.seqFrom || a.from - b.from);
+    return this.owned('part', source.id).sort((a, b) => a.seqFrom - b.seqFrom || a.from - b.from);
   }
 
-  inputs(source: Source): Identified<'input'>[] {
-    return this.all('input').filter((input) => input.source === source.id);
+  /** The records of one source. */
+  owned<K extends 'part' | 'input' | 'place'>(kind: K, source: string): Identified<K>[] {
+    return this.all(kind).filter((record) => (record as Records[K]).source === source);
   }
 
   retention(): RetentionRecord {
-    return this.get('retention', 'project') ?? { oldest: 0, sweptBefore: 0 };
+    return this.get('retention', 'project') ?? { oldest: 0, sweeps: 0, swept: [] };
   }
 
   /** What stands in for a part of any version, now that entities may have been erased from it. */

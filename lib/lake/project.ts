@@ -29,6 +29,11 @@ export class Project {
     this.store = openStore(address.lake);
   }
 
+  /** For messages. */
+  get name(): string {
+    return `the project ${this.address.project} in the lake ${this.address.lake}`;
+  }
+
   /** The store's key for a path in the project's folder. */
   key(path: string): string {
     return `${this.address.project}/${path}`;
@@ -64,17 +69,19 @@ export class Project {
   }
 
   /** The files of the versions from `first` to `last`. */
-  async history(first: number, last: number): Promise<VersionFile[]> {
-    const files: VersionFile[] = [];
-    for (let version = Math.max(1, first); version <= last; version++) files.push(await this.read(version));
-    return files;
+  async *history(first: number, last: number): AsyncGenerator<VersionFile> {
+    for (let version = Math.max(1, first); version <= last; version++) yield await this.read(version);
   }
 
   /** Every part that a version from `oldest` on can read. */
   async keptParts(latest: Catalog, oldest = latest.retention().oldest): Promise<Part[]> {
-    const later = (await this.history(oldest + 1, latest.version)).flatMap(({ entries }) => entries);
-    const ever = (await this.load(oldest)).with(later.filter(({ value }) => value !== null));
-    return [...new Map(ever.all('part').map((part) => [latest.standIn(part).id, latest.standIn(part)])).values()];
+    const parts = new Map<string, Part>();
+    const keep = (part: Part): unknown => parts.set(latest.standIn(part).id, latest.standIn(part));
+    (await this.load(oldest)).all('part').forEach(keep);
+    for await (const { entries } of this.history(oldest + 1, latest.version)) {
+      for (const { kind, id, value } of entries) if (kind === 'part' && value) keep({ ...value, id });
+    }
+    return [...parts.values()];
   }
 
   /** Groups parts by their source, as it last stood. A source may have been dropped, and its id given to another. */
@@ -82,16 +89,16 @@ export class Project {
     const wanted = new Map(parts.map((part) => [part.id, part]));
     const owners: { source: Source; parts: Part[] }[] = [];
     const living = new Map<string, (typeof owners)[number]>();
-    for (const entry of (await this.history(1, latest.version)).flatMap(({ entries }) => entries)) {
-      if (entry.kind === 'source' && entry.value === null) living.delete(entry.id);
-      if (entry.kind === 'source' && entry.value !== null) {
-        const source = { ...entry.value, id: entry.id };
-        if (!living.has(entry.id)) living.set(entry.id, owners[owners.push({ source, parts: [] }) - 1]);
-        Object.assign(living.get(entry.id) as object, { source });
+    for await (const { entries } of this.history(1, latest.version)) {
+      for (const { kind, id, value } of entries) {
+        if (kind === 'source' && value === null) living.delete(id);
+        if (kind === 'source' && value !== null) {
+          const owner = living.get(id) ?? owners[owners.push({ source: { ...value, id }, parts: [] }) - 1];
+          living.set(id, Object.assign(owner, { source: { ...value, id } }));
+        }
+        const part = kind === 'part' && value && wanted.get(latest.standIn({ ...value, id }).id);
+        if (part && wanted.delete(part.id)) living.get(part.source)?.parts.push(part);
       }
-      const part =
-        entry.kind === 'part' && entry.value && wanted.get(latest.standIn({ ...entry.value, id: entry.id }).id);
-      if (part && wanted.delete(part.id)) living.get(part.source)?.parts.push(part);
     }
     return owners;
   }
@@ -110,8 +117,9 @@ export class Project {
       if (!changes) return undefined;
       const version = latest.version + 1;
       if (version === 1) await this.store.create(MARKER, json({ format: LAKE_FORMAT }));
-      const next = latest.with(changes, version);
-      const checkpoint = version % CHECKPOINT_EVERY === 1;
+      // Checkpoints grow further apart as they grow, so that together they stay in proportion to the last.
+      const checkpoint = version === 1 || version - latest.checkpoint >= Math.max(CHECKPOINT_EVERY, latest.size / 100);
+      const next = latest.with(changes, version, checkpoint ? version : latest.checkpoint);
       const entries = checkpoint ? [...changes.filter(({ value }) => value === null), ...next.entries()] : changes;
       const file: VersionFile = { version, time: new Date().toISOString(), action, checkpoint, entries };
       if (await this.store.create(this.versionKey(version), json({ ...file, crc32: crc32(JSON.stringify(file)) })))
@@ -130,6 +138,7 @@ export class Project {
     return new Catalog().with(
       files.flatMap(({ entries }) => entries),
       version,
+      files[0]?.version,
     );
   }
 

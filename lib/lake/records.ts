@@ -63,32 +63,47 @@ export interface PartRecord extends Summary {
   readonly files: readonly FileRecord[];
 }
 
+/** Some content that was ingested, under whatever names. */
 export interface InputRecord {
   readonly source: string;
-  /** A real path or a URL; null for a pipe. */
-  readonly path: string | null;
   readonly sha256: string;
+  /** A hash of its first kilobyte, which finds the inputs that a file may extend; '' if it is shorter. */
+  readonly head: string;
   readonly bytes: number;
-  /** The `key=value` folders above it. */
-  readonly partition: string;
-  /** All of its rows, bad ones too. */
+  /** What else makes its rows: the `key=value` folders above it, and the sheet. */
+  readonly variant: string;
+  /** The input that it starts with. */
+  readonly base: string | null;
+  readonly options: ReadOptions;
+  /** All of its rows: bad ones, and its base's, too. */
   readonly rows: number;
   /** Where in input order lie the rows that it added. */
   readonly seqFrom: number;
   readonly seqTo: number;
 }
 
+/** Where inputs came from. */
+export interface PlaceRecord {
+  readonly source: string;
+  /** A real path or a URL; null for a pipe. */
+  readonly path: string | null;
+  /** The latest is last. */
+  readonly inputs: readonly string[];
+}
+
 export interface RetentionRecord {
   /** Earlier versions can no longer be read. */
   readonly oldest: number;
-  /** Data files that were written before this time, in milliseconds, and that no version names, may be gone. */
-  readonly sweptBefore: number;
+  /** How many vacuums have committed, and the parts whose files the latest was about to remove. */
+  readonly sweeps: number;
+  readonly swept: readonly string[];
 }
 
 export interface Records {
   readonly source: SourceRecord;
   readonly part: PartRecord;
   readonly input: InputRecord;
+  readonly place: PlaceRecord;
   /** By a part's id: the part that stands in for it in every version, since an entity was erased from it. */
   readonly erasure: { readonly by: string; readonly part: PartRecord };
   readonly retention: RetentionRecord;

@@ -1,4 +1,5 @@
 /** Removes the files that no kept version names. */
+import { fail } from '../core/errors.ts';
 import { put } from './catalog.ts';
 import type { Project } from './project.ts';
 import { PARTIAL, type StoredObject } from './store.ts';
@@ -20,7 +21,7 @@ export interface Vacuumed {
 
 /**
  * Files are listed first and removed last, with a commit in between. A writer whose files were listed either committed
- * before that, and they are kept, or finds `sweptBefore` moved when it tries to, and starts again.
+ * before that, and they are kept, or finds its parts among the `swept` when it tries to, and starts again.
  */
 export async function vacuum(project: Project, { keep, grace }: Vacuuming): Promise<Vacuumed> {
   const { store } = project;
@@ -29,6 +30,12 @@ export async function vacuum(project: Project, { keep, grace }: Vacuuming): Prom
   const candidates = keys.filter((key) => key.startsWith(project.key('timelines/')) || key.endsWith(PARTIAL));
   for (;;) {
     const seen = await project.latest();
+    if (seen.version === 0 && keys.some((key) => key.endsWith('.parquet'))) {
+      fail('damaged', 'this project has data files but no catalog, so nothing was removed', {
+        place: { file: store.file(project.key('catalog')).name },
+        hint: "restore the catalog; or, if the project's first ingest was killed, run that again",
+      });
+    }
     const before = seen.retention();
     const oldest = Math.max(before.oldest, seen.version + 1 - keep);
     const parts = await project.keptParts(seen, oldest);
@@ -44,7 +51,8 @@ export async function vacuum(project: Project, { keep, grace }: Vacuuming): Prom
     };
     if (doomed.length === 0 && outcome.oldest === Math.max(1, before.oldest))
       return { ...outcome, version: seen.version };
-    const retention = put('retention', { id: 'project', oldest, sweptBefore: Math.max(before.sweptBefore, cutoff) });
+    const swept = [...new Set(doomed.flatMap(({ key }) => /\/part=(\w+)\//.exec(key)?.[1] ?? []))];
+    const retention = put('retention', { id: 'project', oldest, sweeps: before.sweeps + 1, swept });
     const committed = await project.commit('vacuum', seen, (latest) => (latest === seen ? [retention] : undefined));
     if (!committed) continue;
     for (const { key } of doomed) await store.remove(key);

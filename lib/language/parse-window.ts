@@ -46,7 +46,9 @@ function parseExtent(cursor: Cursor): Extent {
   if (token.kind !== 'number') cursor.unexpected('a window', WINDOWS_HINT);
   cursor.next();
   if (!cursor.accept('EVENTS') && !cursor.accept('EVENT')) {
-    cursor.fail(token, 'this window has no unit', `write ${token.text} EVENTS, or a duration such as ${token.text}d`);
+    const unit = /^[SMHDW](?!ONTH)/.exec(cursor.word())?.[0].toLowerCase() ?? 'd';
+    const hint = `write ${token.text} EVENTS, or a duration with no space, such as ${token.text}${unit}`;
+    cursor.fail(token, 'this number is not a window', hint);
   }
   const count = Number(token.text);
   if (!Number.isInteger(count) || count < 1 || count > 1e9) {

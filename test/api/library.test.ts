@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as library from '../../lib/index.ts';
 import { eventsCsv, ROLES } from '../support/events.ts';
-import { duck, ROOT, workspace } from '../support/project.ts';
+import { duck, failure, ROOT, workspace } from '../support/project.ts';
 
 test('the package exports only what it means to keep', () => {
   expect(Object.keys(library).sort()).toEqual(['Hindcast', 'HindcastError']);
@@ -80,7 +80,9 @@ test('a signal stops a run between its steps, and progress counts up to its tota
 test.each([
   ['7d', {}, true],
   ['7d OFFSET 1d', {}, false],
+  ['7d OFFSET 1h', {}, true],
   ['7d EVERY 1d', {}, false],
+  ['7d EVERY 1d', { timezone: 'Europe/Paris' }, true],
   ['7d EVERY 1d INCLUSIVE', {}, true],
   ['7d', { knownAt: 'at' }, false],
   ['7d', { timezone: 'Asia/Tokyo' }, true],
@@ -104,4 +106,40 @@ test('a source that was ingested in a zone warns of a spine that is not read in 
   await hindcast.ingest('e', path('e.csv'), { ...ROLES, timezone: 'Asia/Tokyo' });
   await hindcast.features({ spine: [{ k: 'a', at: '2024-05-01 12:00' }], features: ['n = COUNT(e) OVER 1d'] });
   expect(messages).toEqual([expect.stringMatching(/ingested with --timezone Asia\/Tokyo/)]);
+});
+
+const RIDES = {
+  spine: [{ rider: 1, driver: 2, code: '001', at: '2024-05-02' }],
+  events: { ride: [{ rider: 1, at: '2024-05-01' }], shift: [{ driver: 2, at: '2024-05-01' }] },
+  features: ['rides = COUNT(ride) OVER ALL', 'shifts = COUNT(shift) OVER ALL'],
+};
+
+test.each([
+  [undefined, []],
+  [
+    'rider',
+    [
+      /shift meets the spine on rider, but no key there/,
+      /on rider, which is the entity of ride, not on its own driver/,
+    ],
+  ],
+  [{ ride: 'code' }, [/ride meets the spine on code, but no key there/]],
+])('joining on %j is warned of if it looks mistaken', async (spineEntity, expected) => {
+  const { messages } = await workspace().hindcast.features({ ...RIDES, spineEntity });
+  expect(messages.filter(({ level }) => level === 'warning').map(({ text }) => text)).toEqual(
+    expected.map((pattern) => expect.stringMatching(pattern)),
+  );
+});
+
+test.each([
+  [{ known_at: 'at' }, /did you mean knownAt/],
+  [{ events: { ride: { data: RIDES.events.ride, knownat: 'at' } } }, /did you mean knownAt/],
+  [{ spine: { data: RIDES.spine, entity: 'rider' } }, /unknown option 'entity'/],
+  [{ types: { drivr: 'string' } }, /did you mean driver/],
+])('the stray option in %j is refused', async (stray, expected) => {
+  expect((await failure(workspace().hindcast.features({ ...RIDES, ...stray }))).message).toMatch(expected);
+});
+
+test('no spine rows give no result rows', async () => {
+  expect(await workspace().hindcast.features({ ...RIDES, spine: [] })).toMatchObject({ rows: [], rowCount: 0 });
 });

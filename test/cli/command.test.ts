@@ -54,6 +54,10 @@ test.each([
   [['features', '--spine', 'spine.csv', '-f', 'x = COUNT(e) OVER 1d'], /--events.*ingest/],
   [['ingest', 'e.csv'], /source's name/],
   [['ingest', 'e', 'e.csv', '--entity', 'k', '--lake', 'spine.csv'], /spine\.csv/],
+  [['ingest', 'e.csv', 'spine.csv'], /is a file, but the source's name comes first/],
+  [['ingest', 'e', 'e.csv', '--entity', 'k', '--type', 'vv=float'], /no column of e/],
+  [[...QUERY, 'spine.csv', '-f', 'x = 1'], /quote a feature or a glob/],
+  [['--project', 'typo', 'features', '--spine', 'spine.csv', '-f', 'x = COUNT(e) OVER 1d'], /project typo .* is empty/],
   [['drop', 'e'], /no source 'e'/],
   [['erase', '42'], /user_id=42/],
 ])('%j is a mistake, with status 2 and no stack trace', (args, expected) => {

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { eventsCsv, ROLES, storedValues } from '../support/events.ts';
 import { duck, failure, workspace } from '../support/project.ts';
@@ -103,4 +103,41 @@ test('a result records the version and the definitions that made it', async () =
 test('a lake of a later format is refused', async () => {
   const { hindcast } = workspace({ 'lake/hindcast.json': '{"format":2}' });
   expect((await failure(hindcast.describe())).message).toMatch(/format 2.*\nhint: upgrade/);
+});
+
+test('erase reads its value as the type that each part has, and the catalog holds no cell', async () => {
+  const { hindcast, path, files } = workspace({
+    'one.csv':
+      'k,at,v,account,phone\na,2024-05-01 10:00,1,9007199254740993,0770090012\nb,2024-05-02,2,1,1\nc,2024-05-03,3,2,1\n',
+    'two.csv': 'k,at,v,account\nd,2024-05-04,4,1.5\n',
+  });
+  await hindcast.ingest('e', path('one.csv'), ROLES);
+  await hindcast.ingest('e', path('two.csv'));
+  expect(await hindcast.erase({ account: 9007199254740993n })).toMatchObject({ rows: 1 });
+  expect(await hindcast.erase({ at: '2024-05-02 00:00' })).toMatchObject({ rows: 1 });
+  expect(await storedValues(hindcast)).toEqual([3, 4]);
+  expect(files('lake').filter((name) => readFileSync(path(`lake/${name}`), 'latin1').includes('0770090012'))).toEqual(
+    [],
+  );
+});
+
+test('a vacuum removes nothing from a project that has lost its catalog', async () => {
+  const { hindcast, path, files } = workspace({ 'one.csv': eventsCsv([1]) });
+  await hindcast.ingest('e', path('one.csv'), ROLES);
+  rmSync(path('lake/default/catalog'), { recursive: true });
+  expect((await failure(hindcast.vacuum({ grace: '0s' }))).message).toMatch(/no catalog/);
+  expect(files('lake/default')).toHaveLength(1);
+});
+
+test('an ingest whose files a vacuum takes starts again', async () => {
+  const outcomes = [];
+  const onProgress = ({ step, done }) => {
+    if (step === 'writing e' && done === 1 && outcomes.length === 0)
+      outcomes.push(run(['vacuum', '--grace', '0s']).stderr);
+  };
+  const { hindcast, path, run } = workspace({ 'one.csv': eventsCsv([1]), 'two.csv': eventsCsv([2]) }, { onProgress });
+  run(['ingest', 'e', 'one.csv', '--entity', 'k']);
+  await hindcast.ingest('e', path('two.csv'));
+  expect(outcomes).toEqual([expect.stringMatching(/^removed 1 file/)]);
+  expect(await storedValues(hindcast)).toEqual([1, 2]);
 });

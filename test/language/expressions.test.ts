@@ -73,6 +73,11 @@ test('integers that outgrow a double stay exact, and those that outgrow 64 bits 
   expect(message).toMatch(/overflow.*\n {2}n \* n \* 2\n {2}\^{9}\n/);
 });
 
+test('no pattern takes exponential time', async () => {
+  const expressions = ["REGEXP_LIKE(text, '^(\\w+\\s?)+$')", `text LIKE '${'%a'.repeat(30)}'`];
+  expect(await valuesOf(expressions, { text: `${'a'.repeat(200)}!` })).toEqual([false, false]);
+});
+
 const REQUEST = {
   spine: [{ user: 'u', at: '2024-05-02T10:00Z', plan: 'pro' }],
   events: {

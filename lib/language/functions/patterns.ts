@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import type { RE2JS } from 're2js';
 import { fail, quoted } from '../../core/errors.ts';
 import type { Integer } from '../../core/integers.ts';
 import { byType, type FunctionDefinition, type Signature } from '../signature.ts';
@@ -47,20 +49,35 @@ function like(fold: (text: string) => string): Signature {
   });
 }
 
-function compileRegex(pattern: string, flags = ''): RegExp {
-  const ignoreCase = pattern.startsWith('(?i)');
+/** RE2 takes time in proportion to the text, where JavaScript's own engine can take years. It is loaded on first use. */
+function compileRegex(pattern: string): RE2JS {
+  const library = createRequire(import.meta.url)('re2js') as { RE2JS: typeof RE2JS };
   try {
-    // Unicode mode refuses needless escapes, such as \- and \@, that other tools accept.
-    const source = pattern.slice(ignoreCase ? 4 : 0).replace(/\\([^\w])/g, (all, mark: string) => {
-      return mark < '\x7f' ? `\\x${mark.charCodeAt(0).toString(16).padStart(2, '0')}` : all;
-    });
-    return new RegExp(source, `u${flags}${ignoreCase ? 'i' : ''}`);
+    return library.RE2JS.compile(pattern);
   } catch (error) {
-    const cause = (error as Error).message.split(': ').at(-1)?.toLowerCase();
+    const cause = (error as Error).message.replace('error parsing regexp: ', '');
     return fail('value', `${quoted(pattern)} is not a regular expression: ${cause}`, {
-      hint: 'put a backslash before a mark such as ( or * to match it as it is',
+      hint: "the syntax is RE2's, which has no look-around; a backslash makes a mark such as ( an ordinary character",
     });
   }
+}
+
+function extract(regex: RE2JS, text: string, group: Integer): string | null {
+  const matcher = regex.matcher(text);
+  return group >= 0 && group <= regex.groupCount() && matcher.find() ? matcher.group(Number(group)) : null;
+}
+
+function replaceMatches(regex: RE2JS, text: string, fresh: string): string {
+  const matcher = regex.matcher(text);
+  let [result, end] = ['', 0];
+  for (; matcher.find(); end = matcher.end()) {
+    const filled = fresh.replace(/\\(.)|\$(\d)/gs, (_, mark?: string, group?: string) => {
+      return mark ?? (Number(group) <= regex.groupCount() ? matcher.group(Number(group)) : null) ?? '';
+    });
+    result += text.slice(end, matcher.start()) + filled;
+    withinTextLimit(result.length);
+  }
+  return result + text.slice(end);
 }
 
 export const PATTERN_FUNCTIONS: readonly FunctionDefinition[] = [
@@ -81,7 +98,8 @@ export const PATTERN_FUNCTIONS: readonly FunctionDefinition[] = [
   },
   {
     name: 'REGEXP_LIKE',
-    summary: 'Whether a regular expression matches anywhere in the text. Start it with `(?i)` to ignore case.',
+    summary:
+      'Whether a regular expression, in the syntax of RE2, matches anywhere in the text. Start it with `(?i)` to ignore case.',
     literals: { 1: compileRegex },
     signatures: [
       byType('string, string -> bool', () => {
@@ -98,26 +116,21 @@ export const PATTERN_FUNCTIONS: readonly FunctionDefinition[] = [
     signatures: [
       byType('string, string, int? -> string', () => {
         const regex = lastOf(compileRegex);
-        return (text: string, pattern: string, group: Integer = 0) =>
-          regex(pattern).exec(text)?.[Number(group)] ?? null;
+        return (text: string, pattern: string, group: Integer = 0) => extract(regex(pattern), text, group);
       }),
     ],
     examples: [["REGEXP_EXTRACT('/item/42?x', 'item/(\\d+)', 1)", '"42"']],
   },
   {
     name: 'REGEXP_REPLACE',
-    summary: 'Replaces every match. In the replacement, `$1` is the first group.',
+    summary: 'Replaces every match. In the replacement, `$1` is the first group, and `$0` the whole match.',
     literals: { 1: compileRegex },
     signatures: [
       byType('string, string, string -> string', () => {
         const regex = lastOf(compileRegex);
-        return (text: string, pattern: string, fresh: string) => {
-          const all = regex(pattern, 'g');
-          withinTextLimit((text.match(all)?.length ?? 0) * fresh.length);
-          return text.replace(all, fresh);
-        };
+        return (text: string, pattern: string, fresh: string) => replaceMatches(regex(pattern), text, fresh);
       }),
     ],
-    examples: [["REGEXP_REPLACE('a1b22', '(\\d+)', '<$1>')", '"a<1>b<22>"']],
+    examples: [["REGEXP_REPLACE('a1b22', '(\\d)+', '<$1$0>')", '"a<11>b<222>"']],
   },
 ];
