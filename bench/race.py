@@ -14,7 +14,7 @@ from pathlib import Path
 from peers import WINDOWS
 
 BENCH = Path(__file__).resolve().parent
-HINDCAST = ["node", str(BENCH.parent / "dist/hindcast.js")]
+HINDCAST = ["node", str(BENCH.parent / "dist/hindcast.cjs")]
 ROLES = ["--entity", "user_id", "--time", "ts"]
 FROM_FILES = ["--events", "events.parquet", *ROLES]
 FROM_LAKE = ["--lake", "lake"]

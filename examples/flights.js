@@ -21,7 +21,7 @@ const options = [
 const quote = (word) => (/^[\w./=-]+$/.test(word) ? word : `'${word}'`);
 
 console.log(`$ npx hindcast features \\\n${options.map((line) => `    ${line.map(quote).join(' ')}`).join(' \\\n')}\n`);
-const { status } = spawnSync(process.execPath, ['dist/hindcast.js', 'features', ...options.flat()], {
+const { status } = spawnSync(process.execPath, ['dist/hindcast.cjs', 'features', ...options.flat()], {
   stdio: 'inherit',
 });
 process.exitCode = status ?? 1;

@@ -7,7 +7,7 @@ import { onTestFinished } from 'vitest';
 import { Hindcast, HindcastError } from '../../lib/index.ts';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
-export const COMMAND = join(ROOT, 'dist/hindcast.js');
+export const COMMAND = join(ROOT, 'dist/hindcast.cjs');
 
 /** A folder for one test, with these files in it, and the library and the command set up to work there. */
 export function workspace(files = {}, options = {}) {
