@@ -14,7 +14,7 @@ const options = [
   ['-f', 'destination_flights_1h = COUNT(flight) OVER 1h PER (destination)'],
   ['-f', 'destination_delay_1d = AVG(flight.delay) OVER 1d OFFSET 8h PER (destination)'],
   ['-f', 'destination_worst_1d = MAX(flight.delay) OVER 1d OFFSET 8h PER (destination)'],
-  ['--out', 'training-set.parquet', '--preview', '8'],
+  ['--out', 'training-set.parquet', '--preview', '4'],
 ];
 
 /** @param {string} word */

@@ -1,5 +1,6 @@
 /** The main job: runs a prepared request, and gives or writes its rows. */
 import { resolve } from 'node:path';
+import { sequence } from '../core/column.ts';
 import { count, fail, grouped } from '../core/errors.ts';
 import { typeName } from '../core/types.ts';
 import { execute, type Executed } from '../engine/execute.ts';
@@ -22,12 +23,12 @@ import { warnOfGaps, warnOfNeighbours, warnOfSources } from './warnings.ts';
 /** About what Node's default heap holds as objects. */
 export const MAX_CELLS_IN_MEMORY = 50_000_000;
 
-/** Each section of the result in turn, with its first `preview` rows as table cells. */
+/** Each section of the result in turn, with any of the `preview` rows as table cells. */
 async function* render(
   prepared: Prepared,
   executed: Executed,
   encoding: Encoding,
-  preview: number,
+  preview: Int32Array,
   job: Job,
 ): AsyncGenerator<Rendered> {
   const { plan, sources } = prepared;
@@ -40,9 +41,10 @@ async function* render(
   await warnOfSources(prepared, executed, summaries, job);
   const ends = new Map([...summaries].map(([name, { last }]) => [name, plan.completeUntil ?? last ?? -Infinity]));
   const finishing = { columns: originOf(plan.input).columns, computed: plan.computed, ends };
+  let passed = 0;
   const renders = executed.sections.map((section) => {
-    const rows = Math.min(preview, section.origin.to - section.origin.from);
-    preview -= rows;
+    const [first, end] = [passed, (passed += section.origin.to - section.origin.from)];
+    const rows = preview.filter((row) => row >= first && row < end).map((row) => row - first);
     return { section, finishing, output: plan.output, encoding, preview: rows };
   });
   const gaps: Gaps[] = [];
@@ -91,12 +93,17 @@ export async function featureTable(project: Project, request: FeatureRequest, jo
     prepared,
     await execute(plan, spine, sources.data, job),
     { format: 'columns' },
-    0,
+    new Int32Array(0),
     job,
   )) {
     if (batch) sections.push(rowsOf(batch));
   }
   return { ...(await conclude(project, request, prepared, undefined, job)), rows: sections.flat() };
+}
+
+/** Early rows have little history, so the last are shown too. */
+function previewRows(total: number, each: number): Int32Array {
+  return sequence(Math.min(total, 2 * each)).map((row, _, { length }) => (row < each ? row : total - length + row));
 }
 
 export async function writeFeatures(
@@ -114,6 +121,7 @@ export async function writeFeatures(
   const destination =
     typeof out === 'string' ? fileDestination(out, files, job) : out && streamDestination(() => out, false, job);
   const cells = fields.map((): string[] => []);
+  const shown = previewRows(spine.rows, preview?.rows ?? 0);
   if (path !== undefined) warnOfNeighbours(path, request, job);
   try {
     const executed = await execute(plan, spine, sources.data, job);
@@ -121,13 +129,7 @@ export async function writeFeatures(
     const provenance = JSON.stringify(provenanceOf(project, request, prepared));
     const encoder = destination && (await encoderFor(format, { fields, spine, origins, raw, provenance }));
     destination?.write(encoder?.start() ?? []);
-    for await (const section of render(
-      prepared,
-      executed,
-      encoder?.encoding ?? { format: 'nothing' },
-      preview?.rows ?? 0,
-      job,
-    )) {
+    for await (const section of render(prepared, executed, encoder?.encoding ?? { format: 'nothing' }, shown, job)) {
       section.preview?.forEach((column, index) => (cells[index] = cells[index].concat(column)));
       destination?.write(encoder?.add(section) ?? []);
     }
@@ -138,5 +140,6 @@ export async function writeFeatures(
     destination?.close();
   }
   const info = await conclude(project, request, prepared, path && resolve(path), job);
+  if (shown.length < spine.rows) for (const column of cells) column.splice(shown.length / 2, 0, '…');
   return { ...info, preview: preview && renderTable(fields, cells, preview.width) };
 }

@@ -105,7 +105,7 @@ export interface OutputOptions {
   readonly format?: 'table' | 'csv' | 'jsonl' | 'parquet';
   /** In CSV, leaves text as it is even where a spreadsheet would run it as a formula. */
   readonly rawText?: boolean;
-  /** Also gives the first `rows` rows as a table for people, wrapped to `width` characters. */
+  /** Also gives the first and the last `rows` rows as a table for people, wrapped to `width` characters. */
   readonly preview?: { readonly rows: number; readonly width?: number };
 }
 

@@ -33,16 +33,17 @@ interface Flags extends CommonFlags, ReadingFlags {
 }
 
 const SPINE = 'spine';
-const ROWS_ON_A_TERMINAL = 40;
+const ROWS_ON_A_TERMINAL = 15;
 
 export function addFeatures(program: Command): void {
   const command = program
     .command('features')
     .allowExcessArguments()
     .summary('give every row of a spine its features, as they stood at its time')
-    .description(
-      'Gives every (entity, time) row of a spine its features, as they stood at that time.\n\n' +
-        "  hindcast features --events order.csv --spine spine.csv -f 'spend = SUM(order.amount) OVER 7d'",
+    .description('Gives every (entity, time) row of a spine its features, as they stood at that time.')
+    .addHelpText(
+      'after',
+      "\nExample:\n  hindcast features --events order.csv --spine spine.csv \\\n    -f 'spend = SUM(order.amount) OVER 7d'",
     )
     .optionsGroup('What to compute:')
     .requiredOption('--spine <file>', 'the rows to compute features for', collect)
@@ -66,7 +67,7 @@ export function addFeatures(program: Command): void {
       ]),
     )
     .option('--raw-text', 'in CSV, do not guard text that a spreadsheet would run as a formula')
-    .option('--preview <rows>', 'with --out, also show the first rows', wholeNumber)
+    .option('--preview <rows>', 'with --out, also show this many first and last rows', wholeNumber)
     .option('--explain', 'print the plan, and run nothing')
     .addOption(new Option('--engine <engine>', 'where it runs').choices(['local']).hideHelp());
   withCommonFlags(withReadingFlags(command)).action(run);
@@ -162,6 +163,6 @@ async function run(flags: Flags, { args }: Command): Promise<void> {
   const size = `${count(result.rowCount, 'row')} of ${count(result.columns.length, 'column')}`;
   const version = result.version === undefined ? '' : `, from version ${result.version} of the lake`;
   if (path !== undefined) say(`wrote ${size} to ${printable(path)} in ${elapsed()}${version}`);
-  else if (glance && rows !== undefined && rows < result.rowCount)
-    say(`the first ${grouped(rows)} of ${size}${version}; for all, give --out FILE or --format`);
+  else if (glance && rows !== undefined && 2 * rows < result.rowCount)
+    say(`${grouped(2 * rows)} of ${size}${version}; for all, give --out FILE or --format`);
 }

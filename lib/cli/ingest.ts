@@ -15,10 +15,8 @@ export function addIngest(program: Command): void {
   const command = program
     .command('ingest')
     .summary("add files to a source's timelines in the lake")
-    .description(
-      "Adds files to a source's timelines. Content that the source holds already is not added again.\n\n" +
-        '  hindcast ingest order orders/*.csv --entity user_id --time placed_at',
-    )
+    .description("Adds files to a source's timelines. Content that the source holds already is not added again.")
+    .addHelpText('after', '\nExample:\n  hindcast ingest order orders/*.csv --entity user_id --time placed_at')
     .argument('<source>', 'its name in features')
     .argument('[files...]', 'files, folders, globs, URLs, or - for standard input')
     .option('--sql <query>', 'take the rows of a DuckDB query over files')

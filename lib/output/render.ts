@@ -1,6 +1,6 @@
 /** The task that finishes a section and encodes it, so that encoding is parallel too. */
 import type { Batch } from '../core/column.ts';
-import { sliceRows } from '../core/reshape.ts';
+import { takeRows } from '../core/reshape.ts';
 import { finishSection, type Finishing, type Gaps } from '../engine/finish.ts';
 import type { Section, SpineOrigin } from '../engine/sections.ts';
 import type { EncodedGroup } from '../parquet/assembler.ts';
@@ -24,8 +24,8 @@ export interface Render {
   readonly finishing: Finishing;
   readonly output: readonly InputColumn[];
   readonly encoding: Encoding;
-  /** How many rows to give as table cells, besides. */
-  readonly preview: number;
+  /** Rows to give as table cells, besides. */
+  readonly preview: Int32Array;
 }
 
 export interface Rendered {
@@ -40,9 +40,9 @@ export interface Rendered {
 export const renderSection = defineTask('render section', async (render: Render): Promise<Rendered> => {
   const { section, finishing, output, encoding, preview } = render;
   const carried = new Set(encoding.format === 'parquet' ? encoding.carried?.columns.map(({ name }) => name) : []);
-  const needed = preview > 0 ? output : output.filter(({ field }) => !carried.has(field.name));
+  const needed = preview.length > 0 ? output : output.filter(({ field }) => !carried.has(field.name));
   const { batch, gaps } = await finishSection(section, finishing, needed);
-  const common = { gaps, preview: preview > 0 ? tableCells(sliceRows(batch, 0, preview)) : undefined };
+  const common = { gaps, preview: preview.length > 0 ? tableCells(takeRows(batch, preview)) : undefined };
   switch (encoding.format) {
     case 'csv':
       return { ...common, chunks: csvRows(batch, encoding.raw) };

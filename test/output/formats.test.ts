@@ -100,6 +100,15 @@ test('a table shows control characters as text', async () => {
   ]);
 });
 
+test('a preview shows the first and the last rows', async () => {
+  const spine = [1, 2, 3, 4, 5].map((n) => ({ at: '2024-05-01', n }));
+  const { preview } = await workspace().hindcast.writeFeatures(
+    { spine, features: { m: 'n * 2' } },
+    { preview: { rows: 2 } },
+  );
+  expect(preview.match(/\S+$/gm).slice(2)).toEqual(['2', '4', '…', '8', '10']);
+});
+
 test('a failure late in a run leaves no part of a result, and the old file as it was', async () => {
   const { path, run, files } = workspace({ 'out.csv': 'old' });
   await duck(`COPY (SELECT TIMESTAMP '2024-05-01' AS at, i FROM range(600000) t(i)) TO '${path('spine.parquet')}'`);
