@@ -6,13 +6,15 @@ import type { Aggregation } from '../language/expression.ts';
 import { reachOf } from '../plan/reach.ts';
 import { ANCHOR_FIELDS, type Dealt, type Shard } from './tasks.ts';
 
-/** A shard of about this many values stays in a processor's cache. */
+/** A shard of about this much work stays in a processor's cache. An event counts as a half. */
 const SHARD_ROWS = 2 ** 17;
 
 export function shardBits(events: number, anchors: number, aggregates: number): number {
-  const bits = Math.ceil(Math.log2(Math.max(1, (events + anchors * (1 + aggregates / 4)) / SHARD_ROWS)));
+  // Each aggregate has a fixed cost in each shard, so with very many, larger shards do better.
+  const perAnchor = 1 + Math.min(aggregates / 4, 12 + aggregates / 16);
+  const bits = Math.ceil(Math.log2(Math.max(1, (events / 2 + anchors * perAnchor) / SHARD_ROWS)));
   // Every section has a piece in every shard, so beyond this point shards grow before they multiply.
-  return bits <= 8 ? bits : Math.min(14, Math.max(8, bits - 2));
+  return bits <= 8 ? bits : Math.min(14, Math.max(8, bits - 1));
 }
 
 export interface Step {
