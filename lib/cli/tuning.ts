@@ -10,7 +10,7 @@ const FLAGS = [
   '--no-turbo-loop-peeling',
   '--no-incremental-marking',
   '--always-sparkplug',
-  '--max-inlined-bytecode-size-cumulative=400',
+  '--max-inlined-bytecode-size-cumulative=650',
 ];
 /** The last V8 that is known to have these flags. One that lacked any would print a complaint. */
 const LAST_VERSION = 11;
