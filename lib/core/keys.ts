@@ -2,8 +2,10 @@
  * Keys have one canonical text, so that they match by value across files and types: a whole number is its plain
  * digits however it was stored, other text is unchanged, and each part of a composite key follows its byte length.
  */
+import { isUtf8 } from 'node:buffer';
 import { bothValid, textColumn, type Column, type TextColumn } from './column.ts';
-import { DictionaryBuilder, entryCount, entryReader, hashEntries, Interner, type Dictionary } from './dictionary.ts';
+import { DictionaryBuilder, entryBytes, entryCount, entryReader, hashEntries, Interner } from './dictionary.ts';
+import type { Dictionary } from './dictionary.ts';
 import { textFormatter } from './format.ts';
 import { distinctNumbers } from './number-table.ts';
 import { distinct } from './reshape.ts';
@@ -13,8 +15,12 @@ import { valueReader, type Value } from './values.ts';
 const [DOT, ZERO, COLON] = [46, 48, 58];
 const WHOLE_WITH_POINT = /^(-?[1-9]\d*|0)\.0+$/;
 
-/** The canonical text of one value. */
+/** The canonical text of one value. Bytes are the text that they spell in UTF-8, or else hexadecimal. */
 export function keyText(value: Value, type: DataType): string {
+  if (type.kind === 'bytes') {
+    const bytes = Buffer.from(value as Uint8Array);
+    return isUtf8(bytes) ? keyText(bytes.toString(), STRING) : bytes.toString('hex');
+  }
   if (type.kind === 'string') return WHOLE_WITH_POINT.exec(value as string)?.[1] ?? (value as string);
   if (type.kind === 'decimal') return type.scale > 0 ? (value as string).replace(/\.?0+$/, '') : (value as string);
   if (typeof value !== 'number' || type.kind !== 'float') return textFormatter(type)(value);
@@ -73,11 +79,12 @@ function partKey(column: Column): TextColumn {
     }
     return textColumn(STRING, codes, builder.finish(), valid);
   }
-  if (type.kind === 'bytes' || (type.kind === 'string' && !mayEndInPointZero(column.dictionary))) {
+  if (type.kind === 'string' && !mayEndInPointZero(column.dictionary)) {
     return textColumn(STRING, column.codes, column.dictionary, valid);
   }
   const key = distinct(column);
-  const entry = entryReader(key.dictionary);
+  const entry =
+    type.kind === 'bytes' ? (code: number): Value => entryBytes(key.dictionary, code) : entryReader(key.dictionary);
   for (let code = 0; code < entryCount(key.dictionary); code++) builder.appendText(keyText(entry(code), type));
   return textColumn(STRING, key.codes, builder.finish(), valid);
 }
