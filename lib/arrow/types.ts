@@ -105,8 +105,8 @@ function typeToArrow(type: DataType): arrow.DataType {
 }
 
 /** An IPC stream that holds a schema and no rows. */
-export function encodeSchema(fields: readonly arrow.Field[]): Uint8Array {
-  return arrow.tableToIPC(new arrow.Table({ fields: [...fields] }, []), { format: 'stream' }) as Uint8Array;
+export function encodeSchema(fields: readonly arrow.Field[], metadata?: Map<string, string>): Uint8Array {
+  return arrow.tableToIPC(new arrow.Table({ fields: [...fields], metadata }, []), { format: 'stream' }) as Uint8Array;
 }
 
 export const decodeSchema = (bytes: Uint8Array): arrow.Field[] => arrow.tableFromIPC(bytes).schema.fields;

@@ -11,8 +11,8 @@ import type { ReadOptions } from './options.ts';
 import { checkPlain, columnNamed, inferEntity, inferTime, profileTimes, warnOfAccents, type Role } from './roles.ts';
 import { settle, type InputFile, type Remembered } from './schema.ts';
 import type { Split } from './split.ts';
-import { checkRows } from './survey.ts';
-import { loadTable, type Table } from './table.ts';
+import { checkRows, type Survey } from './survey.ts';
+import { loadTable, withoutNaN, type Table } from './table.ts';
 import type { Parsed } from './text/parse.ts';
 import type { TextOptions } from './text/survey.ts';
 import { asDoubles, timeProblem, unusableTimes } from './times/clock.ts';
@@ -83,10 +83,12 @@ export async function openEvents(
   const times = knownAt === null ? [time] : [time, knownAt];
   await profileTimes(survey, times, job);
   // Until the entity is chosen, any column may be one, so none may fail for a conflict that an entity is allowed.
-  const provisional = (): Field[] => settle(survey, { known, times, entity: survey.names }).fields;
+  const provisional = (): Field[] => settle(survey, { known, times, entity: survey.names, provisional: true }).fields;
   const entity = named ?? [
     columnNamed(survey, inferEntity(provisional(), [time, ...taken], role('entity'), job), role('entity')),
   ];
+  // Their profiles say whether the floats are all whole.
+  await profileTimes(survey, mixedFloats(survey, entity, known), job);
 
   const { fields, remembered, rows, notes, warnings, ...schema } = settle(survey, { known, times, entity });
   checkPlain(fields, entity, role('entity'));
@@ -104,7 +106,9 @@ export async function readEvents(split: EventSplit, fields: readonly Field[]): P
   const names = [...fields.map(({ name }) => name), ...entity, split.time, ...(knownAt === null ? [] : [knownAt])];
   const table = await loadTable(split, names);
   // Keys come from the file's own type, which may hold digits that the type of the whole source would round away.
-  const parts = entity.map((name) => withoutNaN(table.parse(name, split.columns.get(name)?.type ?? NULL)));
+  const parts = entity
+    .map((name) => table.parse(name, split.columns.get(name)?.type ?? NULL))
+    .map((part) => ({ ...part, column: withoutNaN(part.column) }));
   const key = keyOf(parts, length);
   const { column, unreadable } = table.parse(split.time, TIME);
   const time = asDoubles(column);
@@ -142,12 +146,14 @@ export async function readEvents(split: EventSplit, fields: readonly Field[]): P
   };
 }
 
-/** NaN is how many programs write a missing key. */
-function withoutNaN(part: Parsed): Parsed {
-  const { column } = part;
-  if (column.layout !== 'number' || column.type.kind !== 'float' || !column.values.includes(NaN)) return part;
-  const valid = Uint8Array.from(column.values, (value, row) => (Number.isNaN(value) ? 0 : (column.valid?.[row] ?? 1)));
-  return { ...part, column: { ...column, valid } };
+/** Entity columns that one file stores as floats, and another file or the source as something else. */
+function mixedFloats({ files }: Survey, entity: readonly string[], known?: Remembered): string[] {
+  return entity.filter((name) => {
+    const held = known?.fields.filter((field) => field.name === name) ?? [];
+    const fields = [...held, ...files.flatMap(({ columns }) => (columns.has(name) ? [columns.get(name)?.stored] : []))];
+    const floats = fields.filter((field) => field?.type.kind === 'float').length;
+    return floats > 0 && floats < fields.length;
+  });
 }
 
 function keyOf(parts: readonly Parsed[], length: number): TextColumn {

@@ -87,6 +87,9 @@ function choose(candidates: readonly string[], all: readonly string[], role: Rol
     job.note(`${owner}: using ${candidates[0]} as the ${what} (${flag} names another)`);
     return candidates[0];
   }
+  if (all.length === 0) {
+    fail('file', `${owner} has no rows or columns`, { hint: 'check the export that made it' });
+  }
   const cause = candidates.length === 0 ? `no column looks like the ${what}` : `several columns could be the ${what}`;
   return fail(
     'ambiguous',

@@ -2,15 +2,16 @@
 import { converter } from '../core/convert.ts';
 import { fail } from '../core/errors.ts';
 import { findByName } from '../core/names.ts';
-import { commonType, isNested, NULL, STRING, TIME, typeName, type DataType, type Field } from '../core/types.ts';
+import { commonType, INT, isNested, isNumeric, NULL, STRING, TIME, typeName } from '../core/types.ts';
+import type { DataType, Field } from '../core/types.ts';
 import type { FileRef } from '../runtime/file.ts';
 import { cited, Conventions, orderProblem } from './conventions.ts';
 import { typeNamed, type ReadOptions } from './options.ts';
 import type { FoundColumn, Split, SplitColumn } from './split.ts';
 import type { Survey, SurveyedFile } from './survey.ts';
-import { NEEDS_COMMA, NEEDS_POINT } from './text/numbers.ts';
+import { CODE_LIKE, NEEDS_COMMA, NEEDS_POINT } from './text/numbers.ts';
 import { emptyProfile, exampleOf, mergeProfile, NULL_WORD, SPELLED_TIME, type Profile } from './text/profile.ts';
-import { hasDoubtfulFractions, onlyNullWords, typeOfText, type Typing } from './typing.ts';
+import { hasDoubtfulFractions, holdsIntegers, onlyNullWords, typeOfText, wholeKeyType, type Typing } from './typing.ts';
 
 export interface RememberedField extends Field {
   /** The file that gave the column its type. */
@@ -34,6 +35,10 @@ export interface InputFile {
 export interface Demands {
   readonly known?: Remembered;
   readonly entity?: readonly string[];
+  /** The entity is yet to be chosen from `entity`, so fractions stay floats, which count against a column. */
+  readonly provisional?: boolean;
+  /** A spine's keys that meet text, and so are read as they are written. */
+  readonly written?: readonly string[];
   /** Columns that are times, whatever the files hold. */
   readonly times?: readonly string[];
   /** A spine's time, which keeps its type unless it is text that spells times. */
@@ -121,7 +126,10 @@ class Settler {
   field(name: string, holders: readonly Holder[]): RememberedField {
     const known = this.known.get(name);
     if (holders.length === 0) return known as RememberedField;
-    const key = this.demands.entity?.includes(name) ?? false;
+    const written = this.demands.written?.includes(name) ?? false;
+    const key = written || (this.demands.entity?.includes(name) ?? false);
+    const exact = key && !this.demands.provisional;
+    if (key) for (const holder of holders) holder.reading = { ...holder.reading, key };
     const forced = this.demands.times?.includes(name) ? TIME : this.forced.get(name);
     const clock = name === this.demands.clock;
     if (forced?.kind === 'time' || clock) for (const holder of holders) this.asTimes(name, holder);
@@ -131,15 +139,21 @@ class Settler {
       return merge(field, { name, type: forced, file: holders[0].file.ref.name }, key);
     }
     for (const { file, column } of holders) {
-      if (column.stored) field = merge(field, { name, type: column.stored.type, file: file.ref.name }, key);
+      if (!column.stored) continue;
+      const whole = exact && column.stored.type.kind === 'float' && holdsIntegers(column.profile);
+      field = merge(field, { name, type: whole ? INT : column.stored.type, file: file.ref.name }, key, exact);
     }
     const texts = holders.filter(({ column }) => !column.stored);
     if (texts.length === 0) return field;
     const spelled = clock && texts.some(({ reading, profile }) => !reading.times?.unit && profile.facts !== 0);
-    const { type, reason } = spelled ? { type: TIME, reason: undefined } : this.textType(name, texts, field.type, key);
-    for (const holder of texts) holder.reading = { ...holder.reading, type };
+    const other = written ? STRING : field.type;
+    const { type, reason } = spelled ? { type: TIME, reason: undefined } : this.textType(name, texts, other, key);
     const culprit = texts.find(({ profile }) => typeOfText(profile, key).type.kind === type.kind) ?? texts[0];
-    return merge(field, { name, type, reason, file: culprit.file.ref.name }, key);
+    field = merge(field, { name, type, reason, file: culprit.file.ref.name }, key, exact);
+    // A key comes from the file's own type, and must be the one that the column's text gives.
+    const own = key && field.type.kind === 'string' ? STRING : type;
+    for (const holder of texts) holder.reading = { ...holder.reading, type: own };
+    return field;
   }
 
   private asTimes(name: string, holder: Holder): void {
@@ -174,7 +188,12 @@ class Settler {
       const word = exampleOf(profile, NULL_WORD)?.text ?? 'NaN';
       if (this.demands.entity && !key && /^(#?N\/?A|NULL|NaN|\\N)$/.test(word)) return { type: NULL };
     }
-    const { kind } = typeOfText(profile, key).type;
+    const numericKey = key && !this.demands.provisional && isNumeric(typeOfText(profile, false).type);
+    const codes = numericKey && (profile.facts & CODE_LIKE) !== 0;
+    const delimited = texts.some(({ file, column }) => file.separator !== undefined || column.constant !== undefined);
+    const asCodes = { type: STRING, reason: 'it is the entity, and holds more than whole numbers' };
+    if (codes && delimited) return asCodes;
+    const { kind } = typeOfText(profile, key && (codes || !numericKey)).type;
     const problem =
       kind === 'time' || other.kind === 'time'
         ? this.readAsTimes(texts)
@@ -182,7 +201,10 @@ class Settler {
           ? this.readAsNumbers(name, texts)
           : undefined;
     const fractions = texts.some(({ profile, reading }) => hasDoubtfulFractions(profile, reading.mark));
-    if (problem === undefined) return typeOfText(profile, key, fractions);
+    if (problem === undefined) {
+      if (!numericKey || codes) return typeOfText(profile, key, fractions);
+      return fractions ? asCodes : { type: wholeKeyType(profile, other) };
+    }
     this.warnings.push(`${name} is read as text, because ${problem}`);
     return { type: STRING, reason: problem };
   }
@@ -217,9 +239,13 @@ class Settler {
   }
 }
 
-function merge(old: RememberedField, added: RememberedField, key: boolean): RememberedField {
+function merge(old: RememberedField, added: RememberedField, key: boolean, exact = false): RememberedField {
   const comparable = !isNested(old.type) && !isNested(added.type);
-  const type = commonType(old.type, added.type) ?? (key && comparable ? STRING : undefined);
+  const common = commonType(old.type, added.type);
+  // A float would round long keys, and so merge entities.
+  const rounds =
+    exact && common?.kind === 'float' && [old, added].some(({ type }) => ['int', 'decimal'].includes(type.kind));
+  const type = key && comparable && (rounds || !common) ? STRING : common;
   if (type) return typeName(type) === typeName(old.type) ? old : { ...added, type };
   const why = added.reason ? ` (${added.reason})` : '';
   return fail(

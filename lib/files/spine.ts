@@ -7,11 +7,12 @@ import type { Job } from '../runtime/job.ts';
 import type { Input } from './input.ts';
 import type { ReadOptions } from './options.ts';
 import { checkPlain, columnNamed, inferEntity, inferTime, profileTimes, warnOfAccents } from './roles.ts';
-import { settle, type InputFile } from './schema.ts';
+import { forcedTypes, settle, type InputFile, type Remembered } from './schema.ts';
 import type { Split } from './split.ts';
 import type { Survey } from './survey.ts';
 import { loadTable } from './table.ts';
 import { asDoubles, timeProblem, unusableTimes } from './times/clock.ts';
+import { typingChangesKeys } from './typing.ts';
 
 export interface SpineSplit extends Split {
   readonly time: string;
@@ -24,6 +25,8 @@ export interface Spine {
   readonly files: InputFile[];
   readonly splits: SpineSplit[];
   readonly survey: Survey;
+  /** What settles that which the spine's own cells leave open. */
+  readonly known?: Remembered;
 }
 
 const OWNER = 'the spine';
@@ -35,7 +38,14 @@ export async function chooseSpineTime(
   sourceTimeColumns: readonly string[],
   options: ReadOptions,
   job: Job,
+  known?: Remembered,
 ): Promise<Spine> {
+  if (input.fields.length === 0) {
+    fail('file', 'the spine has no rows or columns', {
+      place: { file: input.name },
+      hint: 'check the export that made it',
+    });
+  }
   const survey = { ...input.survey, options: { ...input.survey.options, ...options } };
   const role = { owner: OWNER, what: 'time', flag: '--spine-time' };
   const shared = [...new Set(sourceTimeColumns.flatMap((name) => findByName(input.fields, name)?.name ?? []))];
@@ -46,10 +56,31 @@ export async function chooseSpineTime(
   }
   const time = columnNamed(survey, wanted ?? shared.at(0) ?? (await inferTime(survey, [], role, job)), role);
   await profileTimes(survey, [time], job);
-  const { fields, rows, files, splits, notes, warnings } = settle(survey, { clock: time });
+  const { fields, rows, files, splits, notes, warnings } = settle(survey, { clock: time, known });
   for (const note of notes) job.note(note);
   for (const warning of warnings) job.warn(`in the spine, ${warning}`);
-  return { fields, time, rows, files, splits: splits.map((split) => ({ ...split, time })), survey };
+  return { fields, time, rows, files, splits: splits.map((split) => ({ ...split, time })), survey, known };
+}
+
+/** The columns of text files whose types would rewrite a key, as `250.10` becomes `250.1` and `NA` becomes null. */
+export function rewrittenKeys({ fields, survey, time }: Spine): string[] {
+  const forced = forcedTypes(survey);
+  const changes = (name: string): boolean =>
+    survey.files.some(({ columns, separator }) => {
+      const { stored, profile, constant } = columns.get(name) ?? {};
+      return !stored && profile && typingChangesKeys(profile, separator === undefined && constant === undefined);
+    });
+  return fields
+    .filter(({ name, type }) => type.kind !== 'string' && name !== time && !forced.has(name) && changes(name))
+    .map(({ name }) => name);
+}
+
+/** The spine with these columns as text. */
+export function readAsWritten(spine: Spine, written: readonly string[]): Spine {
+  if (written.length === 0) return spine;
+  const { survey, time, known } = spine;
+  const { fields, files, splits } = settle(survey, { clock: time, known, written });
+  return { ...spine, fields, files, splits: splits.map((split) => ({ ...split, time })) };
 }
 
 export async function readSpine(
@@ -67,11 +98,11 @@ export async function readSpine(
   return { batch: table.batch(fields), time };
 }
 
-/** Whether a split's Parquet pages hold just what reading the field would give, so that they can be copied. */
-export function isStoredAs({ source, columns, timezone }: Split, field: Field): boolean {
+/** Whether a split's Parquet pages can be copied as the field. A zone changes only how its times are read. */
+export function isStoredAs({ source, columns }: Split, field: Field): boolean {
   const column = columns.get(field.name);
   if (source.format !== 'parquet' || column?.name !== field.name || column.constant !== undefined) return false;
-  return sameType(column.type, field.type) && !(column.wallClock && timezone !== undefined);
+  return sameType(column.type, field.type);
 }
 
 /** The spine's columns that meet a source's entity columns, in their order. */

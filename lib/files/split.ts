@@ -33,6 +33,8 @@ export type SplitSource = ParquetSplit | TextSplit | ArrowSplit;
 
 /** How one file's column is read. */
 export interface SplitColumn {
+  /** It holds keys, which must stay the same keys if it is read as another type. */
+  readonly key?: boolean;
   /** As the file spells it. */
   readonly name: string;
   /** As the file stores it; or, for text, as all the files that were read together were typed. */

@@ -3,7 +3,8 @@ import { nullColumn, type Batch, type Column } from '../core/column.ts';
 import { convertColumn } from '../core/convert.ts';
 import { fail, HindcastError, quoted, type Place } from '../core/errors.ts';
 import { jsonFormatter, textFormatter } from '../core/format.ts';
-import { structOf, typeName, type DataType, type Field } from '../core/types.ts';
+import { keyColumn } from '../core/keys.ts';
+import { INT, isNested, sameType, structOf, typeName, type DataType, type Field } from '../core/types.ts';
 import { valueReader } from '../core/values.ts';
 import { readParquet } from '../parquet/reader.ts';
 import { readRange } from '../runtime/file.ts';
@@ -36,6 +37,23 @@ export async function loadTable(split: Split, names: readonly string[]): Promise
     });
   }
   return new Table(split, records, undefined);
+}
+
+/** NaN is how many programs write a missing key. */
+export function withoutNaN(column: Column): Column {
+  if (column.layout !== 'number' || column.type.kind !== 'float' || !column.values.includes(NaN)) return column;
+  const valid = Uint8Array.from(column.values, (value, row) => (Number.isNaN(value) ? 0 : (column.valid?.[row] ?? 1)));
+  return { ...column, valid };
+}
+
+function convertKeys(column: Column, type: DataType): Column {
+  if (sameType(column.type, type) || isNested(column.type)) return convertColumn(column, type);
+  const present = withoutNaN(column);
+  if (type.kind === 'string') return keyColumn([present], present.length);
+  return convertColumn(
+    column.type.kind === 'float' && type.kind === 'decimal' ? convertColumn(present, INT) : present,
+    type,
+  );
 }
 
 export class Table {
@@ -127,7 +145,7 @@ export class Table {
     if (type.kind === 'time' && reading.times) return storedTimes(column, reading.times);
     if (reading.wallClock) column = localizeColumn(column, zoneOf(this.split));
     try {
-      return { column: convertColumn(column, type), unreadable: [] };
+      return { column: reading.key ? convertKeys(column, type) : convertColumn(column, type), unreadable: [] };
     } catch (error) {
       if (!(error instanceof HindcastError)) throw error;
       return fail('value', `in ${reading.name}, ${error.problems[0].message}`, {

@@ -6,10 +6,12 @@ import { shapeType, WHOLE_DECIMAL } from './text/json-values.ts';
 import {
   BEYOND_DOUBLE,
   BEYOND_INT64,
+  CODE_LIKE,
   DOUBTFUL_COMMA,
   DOUBTFUL_POINT,
   FRACTIONAL,
   INEXACT,
+  NEEDS_POINT,
   NUMBER,
 } from './text/numbers.ts';
 import { ANY_TIME, BOOLEAN, CONTAINER, exampleOf, INFINITY_WORD, NOT_A_NUMBER, NULL_WORD } from './text/profile.ts';
@@ -52,6 +54,25 @@ function numberType(facts: number, key: boolean): DataType {
   if (!(facts & BEYOND_DOUBLE)) return whole && !(facts & FRACTIONAL) ? INT : FLOAT;
   if (whole) return facts & BEYOND_INT64 ? WHOLE_DECIMAL : INT;
   return key ? STRING : FLOAT;
+}
+
+const fitsInt = ({ least, greatest }: Profile): boolean => Math.max(-least, greatest) < 2 ** 63;
+
+/** Whether a file's column of floats holds only what an int can. */
+export const holdsIntegers = (profile: Profile | undefined): boolean =>
+  profile !== undefined && !(profile.facts & CODE_LIKE) && fitsInt(profile);
+
+/** The type of an entity column whose cells are all whole numbers, however they are spelled. */
+export function wholeKeyType(profile: Profile, other: DataType): DataType {
+  const { facts } = profile;
+  if (other.kind === 'float' && !(facts & BEYOND_DOUBLE)) return FLOAT;
+  return facts & BEYOND_INT64 || (facts & INEXACT && !fitsInt(profile)) ? WHOLE_DECIMAL : INT;
+}
+
+/** Whether some cell, once it has a type, would be another key than its text is. JSON's numbers are not text. */
+export function typingChangesKeys({ facts }: Profile, json: boolean): boolean {
+  if (json) return (facts & (ANY_TIME | NULL_WORD | NOT_A_NUMBER)) !== 0 && !(facts & CONTAINER);
+  return (facts & ~(NUMBER | FRACTIONAL | NEEDS_POINT | BEYOND_DOUBLE | BEYOND_INT64)) !== 0;
 }
 
 function oddCell(profile: Profile, kinds: readonly number[], words: number): string | undefined {

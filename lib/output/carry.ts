@@ -21,6 +21,8 @@ export interface Carried {
   readonly schema: Uint8Array;
   /** Their bytes are copied. Otherwise, since sections cut across row groups, they are decoded and encoded again. */
   readonly copied: boolean;
+  /** What pandas wrote of the columns and the index, if all are carried. */
+  readonly pandas?: string;
 }
 
 const positionsIn = ({ columns }: Pick<Footer, 'columns'>): Map<string, number> =>
@@ -54,7 +56,19 @@ export async function planCarrying(spine: Spine, origins: readonly SpineOrigin[]
     const legacy = leavesOf(columns[at]).some((leaf) => numberAt(leaf, ELEMENT.type) === PHYSICAL.int96);
     return legacy && !copied ? plainField(arrowFields[index], columns[at]) : arrowFields[index];
   });
-  return { columns, schema: encodeSchema(fields), copied };
+  const pandas = indices.length === spine.fields.length ? pandasMetadata(footer) : undefined;
+  return { columns, schema: encodeSchema(fields), copied, pandas };
+}
+
+/** Without `column_indexes`, since pandas would force the features' names into the type of the spine's names. */
+function pandasMetadata({ metadata }: Footer): string | undefined {
+  try {
+    const written: unknown = JSON.parse(metadata.get('pandas') ?? 'null');
+    return written && typeof written === 'object' ? JSON.stringify({ ...written, column_indexes: [] }) : undefined;
+  } catch {
+    // It is only a hint, so the columns are carried without it.
+    return undefined;
+  }
 }
 
 /** The carried columns of a section's rows, as one or more row groups. */

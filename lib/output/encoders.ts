@@ -5,7 +5,7 @@ import type { SpineOrigin } from '../engine/sections.ts';
 import type { Spine } from '../files/spine.ts';
 import { ParquetAssembler } from '../parquet/assembler.ts';
 import { planCarrying } from './carry.ts';
-import { emptyGroup, resultSchema } from './parquet.ts';
+import { emptyGroup, resultMetadata } from './parquet.ts';
 import type { Encoding, Rendered } from './render.ts';
 import { layOut, tableHeader, tableRows, type TableColumn } from './table.ts';
 import { csvHeader } from './text.ts';
@@ -102,7 +102,7 @@ async function parquetEncoder({ fields, spine, origins, provenance }: Shape): Pr
     add: ({ groups = [] }) => groups.flatMap((group) => assembler.add(group)),
     finish() {
       if (origins.length === 0) assembler.add(emptyGroup(fields, carried));
-      return [assembler.finish(new Map([resultSchema(fields, carried), ['hindcast', provenance]]))];
+      return [assembler.finish(new Map([...resultMetadata(fields, carried), ['hindcast', provenance]]))];
     },
   };
 }

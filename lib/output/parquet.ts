@@ -1,19 +1,22 @@
 /** Results as Parquet's row groups. */
-import { decodeSchema, fieldToArrow } from '../arrow/types.ts';
+import { decodeSchema, encodeSchema, fieldToArrow } from '../arrow/types.ts';
 import { nullColumn, type Batch } from '../core/column.ts';
 import { sliceRows } from '../core/reshape.ts';
 import type { Field } from '../core/types.ts';
 import type { SpineOrigin } from '../engine/sections.ts';
 import type { EncodedColumn, EncodedGroup } from '../parquet/assembler.ts';
 import { encodeFlat } from '../parquet/flat/encode.ts';
-import { schemaMetadata } from '../parquet/hints.ts';
+import { ARROW_SCHEMA } from '../parquet/footer.ts';
 import { encodeGroup } from '../parquet/writer.ts';
 import { carry, type Carried } from './carry.ts';
 
 /** The footer's Arrow schema, from which pandas and Polars restore zones, durations and categories. */
-export function resultSchema(fields: readonly Field[], carried: Carried | undefined): [string, string] {
+export function resultMetadata(fields: readonly Field[], carried: Carried | undefined): [string, string][] {
   const own = new Map(carried ? decodeSchema(carried.schema).map((field) => [field.name, field]) : []);
-  return schemaMetadata(fields.map((field) => own.get(field.name) ?? fieldToArrow(field)));
+  const all = fields.map((field) => own.get(field.name) ?? fieldToArrow(field));
+  // PyArrow looks for pandas' record inside the schema, and other readers beside it.
+  const pandas = new Map(carried?.pandas === undefined ? [] : [['pandas', carried.pandas]]);
+  return [[ARROW_SCHEMA, Buffer.from(encodeSchema(all, pandas)).toString('base64')], ...pandas];
 }
 
 /** The codec's memory never shrinks, so it is given a few columns at a time. */

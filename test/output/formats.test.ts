@@ -132,3 +132,25 @@ test.each([
       .message,
   ).toMatch(expected);
 });
+
+test("a zone says how to read a Parquet spine's time, and changes none of its columns", async () => {
+  const { hindcast, path } = workspace();
+  const [spine, out] = [path('spine.parquet'), path('out.parquet')];
+  await duck(`COPY (SELECT TIMESTAMP '2024-05-02 09:00' AS at, DATE '1990-01-01' AS dob) TO '${spine}'`);
+  await hindcast.writeFeatures({ spine, spineTime: 'at', timezone: 'Asia/Tokyo', features: { t: 'NOW()' } }, { out });
+  expect(await typesOf(out)).toMatchObject(await typesOf(spine));
+  expect(await duck(`SELECT * REPLACE (epoch(t) AS t) FROM '${out}'`)).toEqual([
+    { at: '2024-05-02 09:00:00', dob: '1990-01-01', t: Date.UTC(2024, 4, 2) / 1000 },
+  ]);
+});
+
+test("pandas' record of a Parquet spine's index and types is carried over", async () => {
+  const { hindcast, path } = workspace();
+  const [spine, out] = [path('spine.parquet'), path('out.parquet')];
+  const record = JSON.stringify({ index_columns: ['id'], column_indexes: [], columns: [] });
+  await duck(`COPY (SELECT DATE '2024-05-02' AS at, 7 AS id) TO '${spine}' (KV_METADATA {pandas: '${record}'})`);
+  await hindcast.writeFeatures({ spine, features: { x: '1' } }, { out });
+  expect(await duck(`SELECT decode(value) AS record FROM parquet_kv_metadata('${out}') WHERE key = 'pandas'`)).toEqual([
+    { record },
+  ]);
+});

@@ -15,6 +15,11 @@ export const NEEDS_COMMA = 64;
 /** `1.234` and `1,234`, which are whole if the decimal mark is the other one, and so have no other bits. */
 export const DOUBTFUL_POINT = 128;
 export const DOUBTFUL_COMMA = 256;
+// The bits between are a profile's own.
+/** A fraction, or an exponent with no sign or point. As a key, `250.10` or `12E3` is a code. */
+export const CODE_LIKE = 1 << 25;
+/** Not plain digits with at most a fraction: `+5`, `(5)`, `1,000,000`, `1e+05`. */
+export const ORNATE = 1 << 26;
 
 const [COMMA, MINUS, POINT, ZERO] = [44, 45, 46, 48];
 
@@ -38,7 +43,7 @@ export function numberFacts(bytes: Buffer, start: number, end: number): number {
   for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; at++) digits |= digit;
   if (at < end || places === 0) return spelledFacts(bytes, start, end);
   if (places === 3 && whole <= 3 && value > 0) return NUMBER | (mark === POINT ? DOUBTFUL_POINT : DOUBTFUL_COMMA);
-  return NUMBER | FRACTIONAL | (digits === 0 ? 0 : INEXACT) | (mark === POINT ? NEEDS_POINT : NEEDS_COMMA);
+  return NUMBER | FRACTIONAL | (digits === 0 ? 0 : INEXACT | CODE_LIKE) | (mark === POINT ? NEEDS_POINT : NEEDS_COMMA);
 }
 
 const MAY_START = new Set([...'0123456789+-.,(iI'].map((character) => character.charCodeAt(0)));
@@ -56,11 +61,27 @@ function spelledFacts(bytes: Buffer, start: number, end: number): number {
     return NUMBER | (/[.．]/.test(text) ? DOUBTFUL_POINT : DOUBTFUL_COMMA);
   }
   const whole = /^(-?(\d+))(\.0*)?$/.exec(plain);
-  if (!whole) return facts | FRACTIONAL | INEXACT;
-  if (whole[2].length > 38) return whole[3] === undefined ? 0 : facts | FRACTIONAL | INEXACT;
+  if (!/^-?\d+(\.\d+)?$/.test(text)) facts |= ORNATE;
+  if (!whole) {
+    const numeric = /\.|e[+-]/i.test(plain) && wholeWithExponent(plain) !== undefined;
+    return facts | FRACTIONAL | INEXACT | (numeric ? 0 : CODE_LIKE);
+  }
+  if (whole[2].length > 38) return whole[3] === undefined ? 0 : facts | FRACTIONAL | INEXACT | CODE_LIKE;
   if (whole[3] !== undefined) facts |= FRACTIONAL;
   if (!Number.isSafeInteger(roughValue[0])) facts |= BEYOND_DOUBLE;
   return fitsInt64(BigInt(whole[1])) ? facts : facts | BEYOND_INT64;
+}
+
+/** The exact value of a number such as `1.785e4`, if it is whole and has at most 38 digits. */
+export function wholeWithExponent(plain: string): bigint | undefined {
+  const match = /^(-?\d+)(?:\.(\d*))?e([+-]?\d{1,3})$/i.exec(plain);
+  const size = Math.abs(Number(plain));
+  if (!match || !Number.isInteger(size) || size >= 1e38) return undefined;
+  const [, whole, fraction = '', exponent] = match;
+  const shift = Number(exponent) - fraction.length;
+  const [digits, scale] = [BigInt(whole + fraction), 10n ** BigInt(Math.abs(shift))];
+  if (shift >= 0) return digits * scale;
+  return digits % scale === 0n ? digits / scale : undefined;
 }
 
 /** Groups of three, or of two before the last as in India. */

@@ -10,7 +10,7 @@ import { cellText, isNullWord, NESTED, SPACE, truthOf, type Cells } from './cell
 import { quickFloat } from './floats.ts';
 import { JsonScanner } from './json-scanner.ts';
 import { jsonValue } from './json-values.ts';
-import { plainNumber } from './numbers.ts';
+import { plainNumber, wholeWithExponent } from './numbers.ts';
 import { stringColumn } from './strings.ts';
 
 export interface Parsed {
@@ -109,8 +109,9 @@ function wholeOnly(quick: QuickReader): QuickReader {
 
 function wholeNumber(text: string, mark: DecimalMark): bigint | undefined {
   if (/^-?\d{1,400}$/.test(text)) return BigInt(text);
-  const whole = /^(-?\d{1,400})(\.0*)?$/.exec(plainNumber(text, mark) ?? '');
-  return whole ? BigInt(whole[1]) : undefined;
+  const plain = plainNumber(text, mark) ?? '';
+  const whole = /^(-?\d{1,400})(\.0*)?$/.exec(plain);
+  return whole ? BigInt(whole[1]) : wholeWithExponent(plain);
 }
 
 function integerReader(mark: DecimalMark): CellReader {

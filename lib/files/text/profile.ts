@@ -12,7 +12,7 @@ import { addToShape, emptyShape, mergeShape, type Shape } from './json-values.ts
 import * as numbers from './numbers.ts';
 
 const { NUMBER, FRACTIONAL, INEXACT, NEEDS_POINT, DOUBTFUL_POINT, NEEDS_COMMA, DOUBTFUL_COMMA } = numbers;
-const { numberFacts, roughValue } = numbers;
+const { CODE_LIKE, numberFacts, roughValue } = numbers;
 
 /** These bits follow those of numbers. */
 export const TEXT = 1 << 9;
@@ -133,7 +133,8 @@ const MARKS = NEEDS_POINT | DOUBTFUL_POINT | NEEDS_COMMA | DOUBTFUL_COMMA;
 
 /** JSON's numbers have one spelling, and its strings are not numbers or booleans whatever they hold. */
 function jsonFacts(facts: number, quoted: boolean): number {
-  if (!quoted) return facts & (NOT_A_NUMBER | DOUBTFUL_POINT) ? NUMBER | FRACTIONAL | INEXACT : facts & ~MARKS;
+  if (!quoted && facts & DOUBTFUL_POINT) return NUMBER | FRACTIONAL | INEXACT | CODE_LIKE;
+  if (!quoted) return facts & NOT_A_NUMBER ? NUMBER | FRACTIONAL | INEXACT : facts & ~MARKS;
   if (facts & NUMBER) return Number.isFinite(roughValue[0]) ? QUOTED_NUMBER : INFINITY_WORD;
   return facts === BOOLEAN ? TEXT : facts;
 }

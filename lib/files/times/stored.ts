@@ -6,7 +6,7 @@ import { entryCount } from '../../core/dictionary.ts';
 import { distinct, takeOrNull } from '../../core/reshape.ts';
 import { INT, STRING, TIME } from '../../core/types.ts';
 import { asBuffer, type Cells } from '../text/cells.ts';
-import { NUMBER } from '../text/numbers.ts';
+import { CODE_LIKE, NUMBER } from '../text/numbers.ts';
 import { parseCells, type Parsed } from '../text/parse.ts';
 import { classifier, emptyProfile, profileCells, type Profile } from '../text/profile.ts';
 import { epochTime, zoneOf, type TimeReading } from './reading.ts';
@@ -21,14 +21,16 @@ export function profileStored(column: Column, file: string, timeFormat: string |
   if (column.layout !== 'number' && column.layout !== 'wide') return emptyProfile();
   const { values, valid } = column;
   let [least, greatest, numbers] = [Infinity, -Infinity, 0];
+  let facts = 0;
   for (let row = 0; row < values.length; row++) {
     const value = Number(values[row]);
     if (valid?.[row] === 0 || Number.isNaN(value)) continue;
     numbers++;
+    facts |= Number.isInteger(value) ? NUMBER : NUMBER | CODE_LIKE;
     if (value < least) least = value;
     if (value > greatest) greatest = value;
   }
-  return { ...emptyProfile(), facts: numbers > 0 ? NUMBER : 0, numbers, least, greatest };
+  return { ...emptyProfile(), facts, numbers, least, greatest };
 }
 
 export function storedTimes(column: Column, reading: TimeReading): Parsed {
