@@ -36,6 +36,11 @@ export function batchFromIpc(bytes: Uint8Array, names?: readonly string[]): Batc
   return { length: table.numRows, columns: new Map(columns) };
 }
 
+/** A stream of just these columns, uncompressed, with their own types. */
+export function selectFromIpc(bytes: Uint8Array, names: readonly string[]): Uint8Array {
+  return arrow.tableToIPC(tableFromIpc(bytes).select([...names]), { format: 'stream' }) as Uint8Array;
+}
+
 /** Flechette makes a string of every entry of a dictionary as it reads one. We use the bytes, so we spare it that. */
 function tableFromIpc(bytes: Uint8Array): arrow.Table {
   const prototype = arrow.Column.prototype as { cache: unknown };

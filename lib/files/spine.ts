@@ -98,10 +98,10 @@ export async function readSpine(
   return { batch: table.batch(fields), time };
 }
 
-/** Whether a split's Parquet pages can be copied as the field. A zone changes only how its times are read. */
+/** Whether a split's stored column can be carried over as the field. A zone changes only how its times are read. */
 export function isStoredAs({ source, columns }: Split, field: Field): boolean {
   const column = columns.get(field.name);
-  if (source.format !== 'parquet' || column?.name !== field.name || column.constant !== undefined) return false;
+  if (source.format === 'text' || column?.name !== field.name || column.constant !== undefined) return false;
   return sameType(column.type, field.type);
 }
 

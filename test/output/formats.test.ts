@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import * as arrow from '@uwdata/flechette';
 import { expect, test } from 'vitest';
 import { eventsCsv, ROLES } from '../support/events.ts';
 import { duck, failure, workspace } from '../support/project.ts';
@@ -153,4 +154,29 @@ test("pandas' record of a Parquet spine's index and types is carried over", asyn
   expect(await duck(`SELECT decode(value) AS record FROM parquet_kv_metadata('${out}') WHERE key = 'pandas'`)).toEqual([
     { record },
   ]);
+});
+
+test.each([1, 2000])("an Arrow spine's columns keep their types and values beside %i features", async (width) => {
+  const { hindcast, path, write } = workspace();
+  const rows = Array.from({ length: 5000 }, (_, row) => row);
+  const day = Date.UTC(2024, 4, 2);
+  const table = arrow.tableFromArrays(
+    {
+      k: rows,
+      at: rows.map(() => day),
+      ratio: rows.map((row) => (row % 2 ? null : 0.5)),
+      tag: rows.map((row) => `t${row % 3}`),
+    },
+    {
+      types: { k: arrow.int32(), at: arrow.dateDay(), ratio: arrow.float32(), tag: arrow.dictionary(arrow.utf8()) },
+      maxBatchRows: 2048,
+    },
+  );
+  const [spine, out] = [write('spine.arrow', arrow.tableToIPC(table, { format: 'file' })), path('out.parquet')];
+  const features = Array.from({ length: width }, (_, index) => `f${index} = k + ${index}`);
+  await hindcast.writeFeatures({ spine, features }, { out });
+  expect(await typesOf(out)).toMatchObject({ k: 'INTEGER', at: 'DATE', ratio: 'FLOAT', tag: 'VARCHAR' });
+  expect(await duck(`SELECT k, "at", ratio, tag, f0::INT AS f0 FROM '${out}'`)).toEqual(
+    rows.map((k) => ({ k, at: '2024-05-02', ratio: k % 2 ? null : 0.5, tag: `t${k % 3}`, f0: k })),
+  );
 });

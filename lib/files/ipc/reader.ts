@@ -1,6 +1,6 @@
 /** Reads Arrow IPC files and streams a few record batches at a time. */
 import { CompressionType, setCompressionCodec } from '@uwdata/flechette';
-import { batchFromIpc } from '../../arrow/decode.ts';
+import { batchFromIpc, selectFromIpc } from '../../arrow/decode.ts';
 import { decodeSchema, fieldFromArrow, type TableField } from '../../arrow/types.ts';
 import type { Batch, Column } from '../../core/column.ts';
 import { entryCount } from '../../core/dictionary.ts';
@@ -103,17 +103,31 @@ function isSound(column: Column, length: number): boolean {
   }
 }
 
-export function readArrow({ file, schema, ranges, rows }: ArrowSplit, names: readonly string[]): Promise<Batch> {
+async function loadStream({ file, schema, ranges }: ArrowSplit): Promise<Uint8Array> {
+  const stream = new Uint8Array(ranges.reduce((total, [, length]) => total + length, schema.length));
+  stream.set(schema);
+  let at = schema.length;
+  for (const [offset, length] of ranges) {
+    stream.set(await readRange(file, offset, length), at);
+    at += length;
+  }
+  await loadCodecs();
+  return stream;
+}
+
+/** Gives `use` a stream of these columns as the file has them, and blames the file if it fails. */
+export function withArrowStream<Result>(
+  split: ArrowSplit,
+  names: readonly string[],
+  use: (stream: Uint8Array) => Result,
+): Promise<Result> {
+  return decoding(split.file, async () => use(selectFromIpc(await loadStream(split), names)));
+}
+
+export function readArrow(split: ArrowSplit, names: readonly string[]): Promise<Batch> {
+  const { file, rows } = split;
   return decoding(file, async () => {
-    const stream = new Uint8Array(ranges.reduce((total, [, length]) => total + length, schema.length));
-    stream.set(schema);
-    let at = schema.length;
-    for (const [offset, length] of ranges) {
-      stream.set(await readRange(file, offset, length), at);
-      at += length;
-    }
-    await loadCodecs();
-    const { columns } = batchFromIpc(stream, names);
+    const { columns } = batchFromIpc(await loadStream(split), names);
     if (![...columns.values()].every((column) => isSound(column, rows))) throw new RangeError('a column is not sound');
     return { length: rows, columns };
   });
