@@ -40,19 +40,19 @@ export async function openSources(
   if (twice !== undefined)
     fail('duplicate-name', `two sources are named ${quoted(twice)}`, { hint: 'rename one; names ignore case' });
   const files: Candidate[][] = [];
-  const inferred = {};
+  const found: ReadOptions[] = [];
   for (const [name, input] of entries) {
     const options = { ...request, ...withOptions<EventOptions>(input) };
     files.push(await filesOf(options.data, name, job));
     if (!used.has(fold(name))) continue;
     const source = await fileSource(name, await withoutCopies(files[files.length - 1], job), options, job);
-    Object.assign(inferred, source.inferred);
+    found.push(source.inferred);
     data.set(name, source);
   }
   refuseStrayTypes(request, data);
   const hidden = new Set(names.map(fold));
   if ([...used].every((name) => hidden.has(name)) && request.version === undefined)
-    return { data, names, files: files.flat(), inferred };
+    return { data, names, files: files.flat(), inferred: agreed(found) };
 
   const catalog = await project.at(request.version);
   if (catalog.version === 0 && entries.length === 0 && [...used].length > 0) job.note(`${project.name} is empty`);
@@ -67,11 +67,25 @@ export async function openSources(
         `${source.name} was ingested with --timezone ${timezone}, but the spine's times are read as UTC unless they give a zone; if they are local, give --timezone here too`,
       );
     }
-    Object.assign(inferred, source.inferred);
+    found.push(source.inferred);
     data.set(source.name, storedSource(project, catalog, source));
   }
   const version = read.length > 0 ? catalog.version : undefined;
-  return { data, names: [...names, ...stored.map(({ name }) => name)], files: files.flat(), inferred, version };
+  return {
+    data,
+    names: [...names, ...stored.map(({ name }) => name)],
+    files: files.flat(),
+    inferred: agreed(found),
+    version,
+  };
+}
+
+/** What no source contradicts. */
+function agreed(all: readonly ReadOptions[]): ReadOptions {
+  const entries = all.flatMap((options) => Object.entries(options) as [string, unknown][]);
+  return Object.fromEntries(
+    entries.filter(([name, value]) => entries.every(([other, theirs]) => other !== name || theirs === value)),
+  );
 }
 
 function refuseStrayTypes({ types = {} }: FeatureRequest, data: ReadonlyMap<string, SourceData>): void {

@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import type { Cell, SourceDescription } from '../api/types.ts';
 import { count, grouped, printable } from '../core/errors.ts';
 import { INT, STRING } from '../core/types.ts';
-import { connect, wholeNumber, withCommonFlags, type CommonFlags } from './session.ts';
+import { connect, wholeNumber, withCommonFlags, type CommonFlags } from './common.ts';
 import { clearProgress, say, sizeOf } from './terminal.ts';
 
 interface Flags extends CommonFlags {

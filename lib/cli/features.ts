@@ -11,7 +11,7 @@ import {
   withReadingFlags,
   type ReadingFlags,
 } from './reading.ts';
-import { collect, connect, wholeNumber, withCommonFlags, type CommonFlags } from './session.ts';
+import { collect, connect, wholeNumber, withCommonFlags, type CommonFlags } from './common.ts';
 import { clearProgress, elapsed, say } from './terminal.ts';
 
 interface Flags extends CommonFlags, ReadingFlags {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import { count, fail, printable, quoted } from '../core/errors.ts';
 import { optionsFor, refuseUnknownOwners, withReadingFlags, type ReadingFlags } from './reading.ts';
-import { connect, withCommonFlags, type CommonFlags } from './session.ts';
+import { connect, withCommonFlags, type CommonFlags } from './common.ts';
 import { elapsed, say } from './terminal.ts';
 
 interface Flags extends CommonFlags, ReadingFlags {

@@ -5,7 +5,7 @@ import { HindcastError, printable, renderProblem, systemCode } from '../core/err
 import { addDescribe } from './describe.ts';
 import { addFeatures } from './features.ts';
 import { addIngest } from './ingest.ts';
-import { interruption } from './session.ts';
+import { interruption } from './common.ts';
 import { clearProgress, say } from './terminal.ts';
 import { addUpkeep } from './upkeep.ts';
 

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { EventOptions } from '../api/types.ts';
 import { fail, quoted } from '../core/errors.ts';
 import { fold } from '../core/names.ts';
-import { collect } from './session.ts';
+import { collect } from './common.ts';
 
 const PLAIN = [
   'time',

@@ -1,7 +1,7 @@
 /** The commands that look after a lake. */
 import type { Command } from 'commander';
 import { count, fail, printable, quoted } from '../core/errors.ts';
-import { connect, wholeNumber, withCommonFlags, type CommonFlags } from './session.ts';
+import { connect, wholeNumber, withCommonFlags, type CommonFlags } from './common.ts';
 import { say, sizeOf } from './terminal.ts';
 
 export function addUpkeep(program: Command): void {

@@ -75,11 +75,18 @@ export function admit(
     if (content) {
       repeated.push({ file, input: 'file' in content ? undefined : content });
     } else {
-      if (onChange === 'refuse' && held.inputs.some((input) => input.sha256 === sha256 && sheetsUnclear(input.variant, variant))) {
-        fail('conflict', 'this workbook was ingested before, and only once with --sheet, so the sheet may be the same', {
-          place: { file: file.name },
-          hint: 'if it is another sheet, give --append',
-        });
+      if (
+        onChange === 'refuse' &&
+        held.inputs.some((input) => input.sha256 === sha256 && sheetsUnclear(input.variant, variant))
+      ) {
+        fail(
+          'conflict',
+          'this workbook was ingested before, and only once with --sheet, so the sheet may be the same',
+          {
+            place: { file: file.name },
+            hint: 'if it is another sheet, give --append',
+          },
+        );
       }
       const base = [...starts].map((start) => contents.get(start + variant)).findLast((input) => input !== undefined);
       content = { id: randomBytes(8).toString('hex'), file, sha256, head, bytes, variant, base: base?.id ?? null };

@@ -28,7 +28,8 @@ const [LINE_FEED, RETURN] = [10, 13];
 
 export const shortHash = (data: string | Uint8Array): string =>
   createHash('sha256').update(data).digest('hex').slice(0, 16);
-export const namesSheet = (variant: string): boolean => variant !== '' && (JSON.parse(variant) as unknown[])[1] !== null;
+export const namesSheet = (variant: string): boolean =>
+  variant !== '' && (JSON.parse(variant) as unknown[])[1] !== null;
 export const contentKey = ({ sha256, variant }: Content): string => sha256 + variant;
 
 /** Hashes the file's first `bytes`, and each of its starts of these sizes that ends between two rows. */
