@@ -61,7 +61,8 @@ function statisticsOf(column: Column): ColumnStatistics {
 export const measureFile = defineTask(
   'measure file',
   async (input: { origin: StoredOrigin; fields: readonly Field[]; bits: number; spool: Spool }) => {
-    const { shape, columns } = await readOrigin(input.origin, input.fields, false);
+    // `_seq` is not measured, but reading it checks the last of the file.
+    const { shape, columns } = await readOrigin(input.origin, input.fields, true);
     const key = shape.get(KEY) as Column;
     const keys = asLayout(take(key, codesOf(key).rows), 'text');
     const parcel = writeParcel(input.spool, [keys], dealByKey(keys, input.bits));
