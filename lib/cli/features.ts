@@ -121,10 +121,15 @@ async function requestOf(flags: Flags): Promise<FeatureRequest> {
   const sources = await sourcesOf(flags);
   const owners = [...sources.keys(), SPINE];
   refuseUnknownOwners(flags, owners);
+  // A source may be called spine too, and then the roles are its own.
+  const { entity, time, subsort, knownAt, ...spineOptions } = optionsFor(SPINE, owners, flags);
+  if ((entity ?? time ?? subsort ?? knownAt) !== undefined && !sources.has(SPINE)) {
+    fail('option', "the spine's columns have options of their own", { hint: 'write --spine-entity and --spine-time' });
+  }
   const events = [...sources].map(([name, data]) => [name, { ...optionsFor(name, owners, flags), data }] as const);
   return {
     ...optionsFor(undefined, owners, flags),
-    spine: { ...optionsFor(SPINE, owners, flags), header: flags.spineHeader && undefined, data: flags.spine },
+    spine: { ...spineOptions, header: flags.spineHeader && undefined, data: flags.spine },
     features: flags.feature,
     labels: flags.label,
     events: Object.fromEntries(events),

@@ -86,7 +86,7 @@ export function optionsFor(owner: string | undefined, owners: readonly string[],
     columnNames: columns === undefined ? undefined : commaSeparated(columns),
     types: types.length > 0 ? Object.fromEntries(types) : undefined,
     header: owner === undefined && !flags.header ? false : undefined,
-    skipBadRows: flags.skipBadRows,
+    skipBadRows: owner === undefined ? flags.skipBadRows : undefined,
   };
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }

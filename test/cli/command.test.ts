@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { readFileSync, statSync } from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { eventsCsv } from '../support/events.ts';
@@ -30,6 +31,17 @@ test('options can be given for one source, or for the spine', () => {
   expect(JSON.parse(stdout)).toEqual({ who: 1, shop: 1, t: '2024-05-01T12:30:00Z', x: 0, y: 1 });
 });
 
+test('bad rows of a query are skipped on request, and saved where only their owner can read them', () => {
+  const { run } = workspace({ ...FILES, 'e.csv': `${FILES['e.csv']}a,soon,3\n` });
+  const { stdout, stderr } = run([...QUERY, '--time', 'at', '--skip-bad-rows', '-f', 'n = COUNT(e) OVER ALL']);
+  expect(stdout).toMatch(/,2\n$/);
+  const [, saved] = /1 bad row of e left out, and saved to (.*)/.exec(stderr);
+  expect([readFileSync(saved, 'utf8'), statSync(saved).mode & 0o777]).toEqual([
+    expect.stringContaining('a,soon,3'),
+    0o600,
+  ]);
+});
+
 test('standard input can be ingested', () => {
   const { run } = workspace(FILES);
   expect(run(['ingest', 'e', '-', '--entity', 'k'], FILES['e.csv']).stderr).toMatch(/added 2 rows/);
@@ -58,6 +70,7 @@ test.each([
   [['ingest', 'e', 'e.csv', '--entity', 'k', '--type', 'vv=float'], /no column of e/],
   [[...QUERY, 'spine.csv', '-f', 'x = 1'], /quote a feature or a glob/],
   [['--project', 'typo', 'features', '--spine', 'spine.csv', '-f', 'x = COUNT(e) OVER 1d'], /project typo .* is empty/],
+  [[...QUERY, '-f', 'x = 1', '--time', 'spine=at'], /--spine-time/],
   [['drop', 'e'], /no source 'e'/],
   [['erase', '42'], /user_id=42/],
 ])('%j is a mistake, with status 2 and no stack trace', (args, expected) => {
