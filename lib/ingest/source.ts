@@ -27,7 +27,7 @@ export function checkRoles(source: Source, roles: Roles): void {
 /** The catalog is kept for good, so it says where an odd cell is, but not what it holds. */
 function withoutValue(reason: string | undefined): string | undefined {
   const place = /\(([^()']*(?:line|row) [\d,]+)\)[^']*$/.exec(reason ?? '')?.[1];
-  return place && `it was read as text because of a cell at ${place}; TRY_CAST(x AS float) reads its numbers`;
+  return place && `it was read as text because of a cell at ${place}`;
 }
 
 export const idFor = (name: string, catalog: Catalog): string =>

@@ -39,6 +39,10 @@ interface Enclosing {
 
 export const check = (text: string, syntax: Syntax, scope: Scope): Checked => new Checker(text, scope).check(syntax);
 
+const withFix = (reason: string | undefined): string | undefined =>
+  reason &&
+  (reason.includes('--type') ? reason : `${reason}; correct that, or read its numbers with TRY_CAST(x AS float)`);
+
 class Checker {
   private enclosing: Enclosing | undefined;
   /** Why a column has an unexpected type. */
@@ -113,7 +117,7 @@ class Checker {
     const { name, span } = node;
     const binding = this.scope.binding(name);
     if (binding && !this.enclosing) {
-      this.reasons.set(node, binding.reason);
+      this.reasons.set(node, withFix(binding.reason));
       return binding.column;
     }
     const owner = [this.enclosing?.source, ...this.scope.sources].find((source) =>
@@ -157,7 +161,7 @@ class Checker {
         return columnReference(TIME_COLUMN, TIME);
       }
       const field = this.field(source.fields, member, source.name);
-      this.reasons.set(node, field.reason);
+      this.reasons.set(node, withFix(field.reason));
       return columnReference(field.name === source.time ? TIME_COLUMN : qualified(source.name, field.name), field.type);
     }
     const bound = object.kind === 'name' ? this.scope.binding(object.name)?.type : undefined;
