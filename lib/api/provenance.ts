@@ -44,9 +44,9 @@ export function provenanceOf(
 export async function recordResult(project: Project, record: object, job: Job): Promise<void> {
   const time = new Date().toISOString();
   const key = project.key(`results/${time.replace(/\D/g, '')}-${randomBytes(4).toString('hex')}/result.json`);
-  await project.store
-    .create(key, Buffer.from(`${JSON.stringify({ time, ...record }, null, 2)}\n`))
-    .catch((error: unknown) => {
-      job.note(`this result is not recorded in the lake: ${(error as Error).message.split('\n')[0]}`);
-    });
+  const bytes = Buffer.from(`${JSON.stringify({ time, ...record }, null, 2)}\n`);
+  // It is as durable as the result is. A sync would also wait for all of the result to reach the disk.
+  await project.store.create(key, bytes, { durable: false }).catch((error: unknown) => {
+    job.note(`this result is not recorded in the lake: ${(error as Error).message.split('\n')[0]}`);
+  });
 }

@@ -22,18 +22,40 @@ export const spanning = (a: TimeRange, b: TimeRange): TimeRange => ({
 
 export const overlaps = (a: TimeRange, b: TimeRange): boolean => a.from < b.to && b.from < a.to;
 
-/** Widens `bounds`, a smallest and a largest value, to hold every value that is not null or NaN. */
-function widenBounds(bounds: Float64Array, values: Float64Array, valid: Uint8Array | null): void {
-  for (let i = 0; i < values.length; i++) {
-    if (valid !== null && valid[i] === 0) continue;
-    if (values[i] < bounds[0]) bounds[0] = values[i];
-    if (values[i] > bounds[1]) bounds[1] = values[i];
-  }
+function leastOf(values: Float64Array): number {
+  let least = Infinity;
+  for (let i = 0; i < values.length; i++) if (values[i] < least) least = values[i];
+  return least;
 }
+
+function mostOf(values: Float64Array): number {
+  let most = -Infinity;
+  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
+  return most;
+}
+
+/** Columns never change, and several steps ask for the range of the same one. */
+const ranges = new WeakMap<Float64Array, TimeRange>();
 
 /** The narrowest range that holds every time that is not null. */
 export function rangeOf(times: Float64Array, valid: Uint8Array | null): TimeRange {
-  const bounds = Float64Array.of(Infinity, -Infinity);
-  widenBounds(bounds, times, valid);
-  return { from: bounds[0], to: bounds[1] + 1 };
+  if (valid) return rangeOf(presentOf(times, valid), null);
+  const range = ranges.get(times) ?? { from: leastOf(times), to: mostOf(times) + 1 };
+  ranges.set(times, range);
+  return range;
+}
+
+function presentOf(values: Float64Array, valid: Uint8Array): Float64Array {
+  const present = new Float64Array(values.length + 1);
+  return present.subarray(0, squeeze(values, valid, present));
+}
+
+/** Puts the values that are not null at the start of `out`, which has room for one more, and gives their number. */
+export function squeeze(values: Float64Array, valid: Uint8Array, out: Float64Array): number {
+  let size = 0;
+  for (let row = 0; row < values.length; row++) {
+    out[size] = values[row];
+    size += valid[row];
+  }
+  return size;
 }

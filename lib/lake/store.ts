@@ -17,8 +17,8 @@ export interface ObjectStore {
   /** What `openStore` takes to open the same store on another thread. */
   readonly location: string;
   get(key: string): Promise<Uint8Array | undefined>;
-  /** Atomic and durable. Gives false, and changes nothing, if the key exists. */
-  create(key: string, bytes: Uint8Array): Promise<boolean>;
+  /** Atomic and, unless told otherwise, durable. Gives false, and changes nothing, if the key exists. */
+  create(key: string, bytes: Uint8Array, options?: { readonly durable: boolean }): Promise<boolean>;
   /** The keys under a folder, at any depth. */
   keys(folder: string): Promise<string[]>;
   describe(key: string): Promise<StoredObject | undefined>;
@@ -45,13 +45,14 @@ class DiskStore implements ObjectStore {
     return this.unlessMissing(key, readFile(this.path(key)));
   }
 
-  async create(key: string, bytes: Uint8Array): Promise<boolean> {
+  async create(key: string, bytes: Uint8Array, { durable } = { durable: true }): Promise<boolean> {
     const path = this.path(key);
     const partial = `${path}.${randomUUID()}${PARTIAL}`;
     try {
-      const made = await this.writeNew(partial, bytes);
+      const made = await this.writeNew(partial, bytes, durable);
       // Unlike a rename, a link fails if the name is taken.
       await link(partial, path);
+      if (!durable) return true;
       for (let folder = dirname(path); ; folder = dirname(folder)) {
         await syncFolder(folder);
         if (made === undefined || folder.length < made.length || folder === dirname(folder)) return true;
@@ -94,19 +95,19 @@ class DiskStore implements ObjectStore {
   }
 
   /** Gives the topmost folder that it had to make, if any. */
-  private async writeNew(path: string, bytes: Uint8Array, tries = 3): Promise<string | undefined> {
+  private async writeNew(path: string, bytes: Uint8Array, durable: boolean, tries = 3): Promise<string | undefined> {
     const made = await mkdir(dirname(path), { recursive: true });
     let file;
     try {
       file = await open(path, 'wx');
     } catch (error) {
       // Another process may have just removed the folder for being empty.
-      if (systemCode(error) === 'ENOENT' && tries > 1) return this.writeNew(path, bytes, tries - 1);
+      if (systemCode(error) === 'ENOENT' && tries > 1) return this.writeNew(path, bytes, durable, tries - 1);
       throw error;
     }
     try {
       await file.writeFile(bytes);
-      await file.sync();
+      if (durable) await file.sync();
     } finally {
       await file.close();
     }

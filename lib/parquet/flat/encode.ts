@@ -3,7 +3,8 @@
  * small range, as counts do, are bit-packed codes into a dictionary of that range, which needs no hashing.
  */
 import { nullCount, type Column, type NumberColumn } from '../../core/column.ts';
-import { NO_TIME, rangeOf, type TimeRange } from '../../core/stream.ts';
+import { viewOf } from '../../core/dictionary.ts';
+import { NO_TIME, rangeOf, squeeze, type TimeRange } from '../../core/stream.ts';
 import type { EncodedColumn } from '../assembler.ts';
 import { ELEMENT, META, PHYSICAL, REPETITION } from '../footer.ts';
 import { BINARY, I32, I64, LIST, merged, struct, STRUCT, TRUE, writeStruct, type Struct } from '../thrift.ts';
@@ -36,15 +37,6 @@ function presentValues({ values, valid }: NumberColumn): Float64Array {
   return scratch.subarray(0, squeeze(values, valid, scratch));
 }
 
-function squeeze(values: Float64Array, valid: Uint8Array, out: Float64Array): number {
-  let size = 0;
-  for (let row = 0; row < values.length; row++) {
-    out[size] = values[row];
-    size += valid[row];
-  }
-  return size;
-}
-
 function writeIntegers(values: Float64Array, out: DataView, at: number): void {
   for (let i = 0; i < values.length; i++, at += 8) {
     const high = Math.floor(values[i] / WORD);
@@ -54,15 +46,32 @@ function writeIntegers(values: Float64Array, out: DataView, at: number): void {
 }
 
 /** Each value less `base`, in `bits` bits. It may write four bytes past the end. */
-function packBits(values: Float64Array | Uint8Array, base: number, bits: number, out: DataView, at: number): void {
-  for (let i = 0, pending = 0, held = 0; i < values.length; i++) {
-    pending |= (values[i] - base) << held;
-    held += bits;
+function packBits(values: Float64Array, base: number, bits: number, out: DataView, at: number): void {
+  let pending = 0;
+  for (let i = 0, held = 0; i < values.length; i++) {
+    const code = (values[i] - base) | 0;
+    pending |= code << held;
     out.setInt32(at, pending, true);
-    at += held >> 3;
-    pending >>>= held & ~7;
-    held &= 7;
+    held += bits;
+    if (held < 32) continue;
+    at += 4;
+    held -= 32;
+    pending = code >>> (bits - held);
+    out.setInt32(at, pending, true);
   }
+}
+
+/** Eight flags at a time: the multiplication gathers the low bits of a word's four bytes. */
+function packFlags(flags: Uint8Array, out: DataView, at: number): void {
+  const view = viewOf(flags);
+  const whole = flags.length & ~7;
+  for (let i = 0; i < whole; i += 8) {
+    out.setUint8(at++, Math.imul(view.getInt32(i, true) | (view.getInt32(i + 4, true) << 4), 0x01020408) >>> 24);
+  }
+  out.setUint8(
+    at,
+    flags.subarray(whole).reduce((byte, flag, bit) => byte | (flag << bit), 0),
+  );
 }
 
 function varint(value: number): number[] {
@@ -79,12 +88,9 @@ function literal(bytes: ArrayLike<number>): Part {
   return { size: bytes.length, write: (out, at) => new Uint8Array(out.buffer).set(bytes, at) };
 }
 
-function packed(values: Float64Array | Uint8Array, base: number, bits: number): Part[] {
-  const groups = Math.ceil(values.length / 8);
-  return [
-    literal(varint(2 * groups + 1)),
-    { size: groups * bits, write: (out, at) => packBits(values, base, bits, out, at) },
-  ];
+function packed(count: number, bits: number, write: Part['write']): Part[] {
+  const groups = Math.ceil(count / 8);
+  return [literal(varint(2 * groups + 1)), { size: groups * bits, write }];
 }
 
 function plain(values: Float64Array, float: boolean): Part {
@@ -133,7 +139,9 @@ export function encodeFlat(name: string, column: Column): EncodedColumn | undefi
   const entries = range.to - range.from;
   const coded = entries > 0 && entries <= Math.min(2 ** 17, values.length / ROWS_PER_ENTRY);
   const bits = Math.max(1, 32 - Math.clz32(entries - 1));
-  const flags = valid ? packed(valid, 0, 1) : [literal([...varint(2 * length), 1])];
+  const flags = valid
+    ? packed(length, 1, (out, at) => packFlags(valid, out, at))
+    : [literal([...varint(2 * length), 1])];
   const dictionary = coded
     ? page(PAGE.dictionary, entries, ENCODING.plain, [
         plain(
@@ -146,7 +154,9 @@ export function encodeFlat(name: string, column: Column): EncodedColumn | undefi
   const data = page(PAGE.data, length, encoding, [
     { size: 4, write: (out, at) => out.setInt32(at, sizeOf(flags), true) },
     ...flags,
-    ...(coded ? [literal([bits]), ...packed(values, range.from, bits)] : [plain(values, float)]),
+    ...(coded
+      ? [literal([bits]), ...packed(values.length, bits, (out, at) => packBits(values, range.from, bits, out, at))]
+      : [plain(values, float)]),
   ]);
   const bytes = bytesOf([...dictionary, ...data]);
   // An offset of 0 would mean that there is no such page.
