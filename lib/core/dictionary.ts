@@ -43,7 +43,7 @@ function absorb(state: number, word: number): number {
 }
 
 /** MurmurHash3 (x86, 32 bits, seed 0), as a signed integer. The lake's shards depend on it: it must never change. */
-function hashOf(view: DataView, start: number, end: number): number {
+export function hashOf(view: DataView, start: number, end: number): number {
   let hash = 0;
   let at = start;
   for (; at + 4 <= end; at += 4) hash = absorb(hash, view.getInt32(at, true));

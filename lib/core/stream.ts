@@ -22,16 +22,15 @@ export const spanning = (a: TimeRange, b: TimeRange): TimeRange => ({
 
 export const overlaps = (a: TimeRange, b: TimeRange): boolean => a.from < b.to && b.from < a.to;
 
-function leastOf(values: Float64Array): number {
+/** Gives the least value, and leaves the most in `most[0]`. */
+function leastOf(values: Float64Array, most: Float64Array): number {
   let least = Infinity;
-  for (let i = 0; i < values.length; i++) if (values[i] < least) least = values[i];
+  for (let i = 0, top = -Infinity; i < values.length; i++) {
+    const value = values[i];
+    if (value < least) least = value;
+    if (value > top) most[0] = top = value;
+  }
   return least;
-}
-
-function mostOf(values: Float64Array): number {
-  let most = -Infinity;
-  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
-  return most;
 }
 
 /** Columns never change, and several steps ask for the range of the same one. */
@@ -40,7 +39,8 @@ const ranges = new WeakMap<Float64Array, TimeRange>();
 /** The narrowest range that holds every time that is not null. */
 export function rangeOf(times: Float64Array, valid: Uint8Array | null): TimeRange {
   if (valid) return rangeOf(presentOf(times, valid), null);
-  const range = ranges.get(times) ?? { from: leastOf(times), to: mostOf(times) + 1 };
+  const most = Float64Array.of(-Infinity);
+  const range = ranges.get(times) ?? { from: leastOf(times, most), to: most[0] + 1 };
   ranges.set(times, range);
   return range;
 }

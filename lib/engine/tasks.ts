@@ -109,8 +109,9 @@ export const dealEvents = defineTask(
     const key = input.rekey ? keyOf(input.rekey, batch) : keysOf(batch);
     const known = batch.columns.get(KNOWN)?.valid ?? null;
     const { keep, range } = within(timeOf(batch).values, bothValid(key.valid, known), input.range);
+    const ordered = input.section.origin.kind === 'stored' && !input.rekey;
     const columns = input.fields.map(({ name }) => (name === KEY ? key : columnNamed(batch, name)));
-    return { parcel: writeParcel(input.spool, columns, dealByKey(key, input.bits, keep)), range, findings };
+    return { parcel: writeParcel(input.spool, columns, dealByKey(key, input.bits, keep, ordered)), range, findings };
   },
 );
 

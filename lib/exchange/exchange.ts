@@ -23,15 +23,16 @@ export interface Spool {
 }
 
 const [IN_MEMORY, IN_FILE] = [0, 1];
-/** The rest of a job's memory is for its threads. */
-const SPOOL_SHARE = 0.35;
+/** The rest of a job's memory is for its threads, which take about this much each, and for Node itself. */
+const THREAD_BYTES = 200 * 2 ** 20;
+const shareOf = ({ memory, pool }: Job): number => Math.max(memory / 4, (memory - pool.threads * THREAD_BYTES) * 0.85);
 
 const budgets = new WeakMap<Job, BigInt64Array>();
 const counters = (length: number): BigInt64Array => new BigInt64Array(new SharedArrayBuffer(8 * length));
 
 export function openSpool(job: Job): Spool {
   let budget = budgets.get(job);
-  if (!budget) budgets.set(job, (budget = counters(1).fill(BigInt(Math.floor(job.memory * SPOOL_SHARE)))));
+  if (!budget) budgets.set(job, (budget = counters(1).fill(BigInt(Math.floor(shareOf(job))))));
   return { path: job.temporaryPath(), budget, held: counters(2) };
 }
 

@@ -51,7 +51,7 @@ export function copiedStrip(
 /** One value for each row. */
 export function valueStrip(
   values: Uint8Array | Int32Array | Float64Array | BigInt64Array,
-  { pieces, counts, bounds }: Deal,
+  { pieces, counts, bounds, runs }: Deal,
 ): Strip {
   const width = values.BYTES_PER_ELEMENT;
   if (bounds)
@@ -61,12 +61,29 @@ export function valueStrip(
       (piece) => width * bounds[piece + 1],
     );
   const write: Strip['write'] = (out, at) => {
-    if (values instanceof Float64Array) dealFloats(values, pieces, out.floats, at);
+    if (runs) dealRuns(bytesOf(values), width, runs, pieces, out.bytes, at);
+    else if (values instanceof Float64Array) dealFloats(values, pieces, out.floats, at);
     else if (values instanceof Int32Array) dealInts(values, pieces, out.ints, at);
     else if (values instanceof Uint8Array) dealFlags(values, pieces, out.bytes, at);
     else dealWide(new Int32Array(values.buffer, values.byteOffset, values.length * 2), pieces, out.ints, at);
   };
   return { size: (piece) => width * counts[piece], write };
+}
+
+function dealRuns(
+  source: Uint8Array,
+  width: number,
+  runs: Int32Array,
+  pieces: Int32Array,
+  out: Uint8Array,
+  at: Int32Array,
+): void {
+  for (let run = 1; run < runs.length; run++) {
+    const piece = pieces[runs[run - 1]];
+    if (piece < 0) continue;
+    out.set(source.subarray(width * runs[run - 1], width * runs[run]), at[piece]);
+    at[piece] += width * (runs[run] - runs[run - 1]);
+  }
 }
 
 function dealFlags(flags: Uint8Array, pieces: Int32Array, out: Uint8Array, at: Int32Array): void {

@@ -1,5 +1,8 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { sequence } from '../../lib/core/column.ts';
+import { take } from '../../lib/core/reshape.ts';
+import { groupByCode } from '../../lib/core/sort.ts';
 import { BOOL, FLOAT, INT, listOf, mapOf, STRING, structOf } from '../../lib/core/types.ts';
 import { columnOf, valuesOf } from '../../lib/core/values.ts';
 import { dealByKey, dealOf } from '../../lib/exchange/deal.ts';
@@ -17,6 +20,32 @@ const KINDS = [
   [structOf([{ name: 'a', type: STRING }]), fc.option(fc.tuple(text))],
 ];
 const FIELDS = KINDS.map(([type], index) => ({ name: `c${index}`, type }));
+
+test('long runs of rows, and rows in the order of their hashes, are dealt as any others are', () => {
+  const job = new Job({ threads: 1 });
+  onTestFinished(() => job.close());
+  const rows = sequence(5000);
+  const numbers = columnOf(
+    FLOAT,
+    [...rows].map((row) => (row % 7 === 0 ? null : row)),
+  );
+  const deal = dealOf(
+    rows.map((row) => (Math.floor(row / 301) % 4) - 1),
+    3,
+  );
+  expect(deal.runs).toHaveLength(18);
+  const { columns } = readPieces(
+    piecesOf([{ name: 'n', type: FLOAT }], [writeParcel(openSpool(job), [numbers], deal)], () => 2),
+  );
+  expect(valuesOf(columns.get('n'))).toEqual(valuesOf(numbers).filter((_, row) => deal.pieces[row] === 2));
+
+  const keys = columnOf(
+    STRING,
+    [...rows].map((row) => `k${row % 900}`),
+  );
+  const sorted = take(keys, groupByCode(dealByKey(keys, 16).pieces, 2 ** 16).order);
+  for (const bits of [0, 1, 6, 12]) expect(dealByKey(sorted, bits, null, true)).toEqual(dealByKey(sorted, bits));
+});
 
 test.each([
   ['memory', 2 ** 30],

@@ -93,6 +93,13 @@ function seekWithin(
     at = edge < previous ? first : at;
     // Where anchors are few, most steps are long.
     if (at + LONG_STEP < end && times[at + LONG_STEP] < edge) at = lowerBound(times, edge, at, end);
+    // Where they are many, most are short, and counting four events at once has no branch to guess wrong.
+    if (at + 4 <= end)
+      at +=
+        Number(times[at] < edge) +
+        Number(times[at + 1] < edge) +
+        Number(times[at + 2] < edge) +
+        Number(times[at + 3] < edge);
     while (at < end && times[at] < edge) at++;
     positions[anchor] = at;
     previous = edge;

@@ -2,7 +2,7 @@
  * A short way to write a result's numbers, times and durations: one page a chunk, uncompressed. Integers that span a
  * small range, as counts do, are bit-packed codes into a dictionary of that range, which needs no hashing.
  */
-import { nullCount, type Column, type NumberColumn } from '../../core/column.ts';
+import type { Column, NumberColumn } from '../../core/column.ts';
 import { viewOf } from '../../core/dictionary.ts';
 import { NO_TIME, rangeOf, squeeze, type TimeRange } from '../../core/stream.ts';
 import type { EncodedColumn } from '../assembler.ts';
@@ -122,8 +122,8 @@ function page(kind: number, values: number, encoding: number, body: readonly Par
   ];
 }
 
-function statistics(column: NumberColumn, { from, to }: TimeRange): Struct {
-  const nulls = struct([3, I64, nullCount(column)]);
+function statistics(missing: number, { from, to }: TimeRange): Struct {
+  const nulls = struct([3, I64, missing]);
   const bound = (value: number): Uint8Array => bytesOf([plain(Float64Array.of(value), false)]);
   return from < to ? merged(nulls, struct([5, BINARY, bound(to - 1)], [6, BINARY, bound(from)])) : nulls;
 }
@@ -171,7 +171,7 @@ export function encodeFlat(name: string, column: Column): EncodedColumn | undefi
     [META.size, I64, bytes.length],
     [META.dataPage, I64, offset + sizeOf(dictionary)],
     [META.dictionaryPage, I64, coded ? offset : 0],
-    [META.statistics, STRUCT, statistics(column, range)],
+    [META.statistics, STRUCT, statistics(length - values.length, range)],
   );
   return { name, elements: [element], chunks: [{ meta, offset, size: bytes.length, bytes }] };
 }
