@@ -14,7 +14,7 @@ export function shardBits(events: number, anchors: number, aggregates: number): 
   const perAnchor = 1 + Math.min(aggregates / 4, 12 + aggregates / 16);
   const bits = Math.ceil(Math.log2(Math.max(1, (events / 2 + anchors * perAnchor) / SHARD_ROWS)));
   // Every section has a piece in every shard, so beyond this point shards grow before they multiply.
-  return bits <= 8 ? bits : Math.min(14, Math.max(8, bits - 1));
+  return bits <= 8 ? bits : Math.min(14, Math.max(8, bits - 2));
 }
 
 export interface Step {

@@ -151,7 +151,7 @@ export const sweepShard = defineTask('sweep shard', ({ anchors, events, aggregat
   const owners = new Int32Array(rows.length);
   let from = 0;
   parts.get(ROW.name)?.forEach(({ length }, piece) => owners.fill(piece, from, (from += length)));
-  const deal = dealOf(takeInts(owners, order), anchors.pieces.length);
+  const deal = dealOf(takeInts(owners, order), anchors.stores.length);
   const parcel = writeParcel(spool, [take(rows, order), ...aggregateAll(aggregates, timelines)], deal);
   return { parcel, matched: timelines.events.batch.length > 0 };
 });

@@ -2,7 +2,9 @@
  * How rows get from one set of tasks to the next. A writer cuts a batch into pieces, and a reader joins one piece from
  * each writer. Pieces stay in shared memory while the job's budget lasts, and go to a temporary file after that.
  */
-import { closeSync, constants, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, mkdirSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { threadId } from 'node:worker_threads';
 import { nullColumn, type Batch, type Column } from '../core/column.ts';
 import { fail } from '../core/errors.ts';
 import { concat } from '../core/reshape.ts';
@@ -15,10 +17,11 @@ import { unpack } from './unpacking.ts';
 
 /** Where one step's pieces go. */
 export interface Spool {
+  /** A folder, which is made if it is needed. */
   readonly path: string;
   /** The bytes of memory that the job's spools may still take. */
   readonly budget: BigInt64Array;
-  /** The bytes that this spool holds in memory, and in its file. */
+  /** The bytes that this spool holds in memory, and in its files. */
   readonly held: BigInt64Array;
 }
 
@@ -39,7 +42,7 @@ export function openSpool(job: Job): Spool {
 /** Call it once nothing refers to the spool's pieces. */
 export function closeSpool({ path, budget, held }: Spool): void {
   Atomics.add(budget, 0, Atomics.exchange(held, IN_MEMORY, 0n));
-  if (held[IN_FILE] > 0n) rmSync(path, { force: true });
+  if (held[IN_FILE] > 0n) rmSync(path, { force: true, recursive: true });
 }
 
 /** Shared memory, or a file's path. */
@@ -53,15 +56,14 @@ export interface Parcel {
   readonly counts: Int32Array;
 }
 
-/** One reader's input. */
+/** One reader's input. A large job has these by the hundred thousand, so a piece is no object of its own. */
 export interface Pieces {
   readonly fields: readonly Field[];
-  readonly pieces: readonly {
-    readonly store: Store;
-    readonly offset: number;
-    readonly size: number;
-    readonly rows: number;
-  }[];
+  /** One for each piece. */
+  readonly stores: readonly Store[];
+  readonly offsets: Float64Array;
+  readonly sizes: Float64Array;
+  readonly counts: Int32Array;
   readonly rows: number;
 }
 
@@ -118,15 +120,18 @@ function keep(
   Atomics.add(budget, 0, BigInt(size));
   if (scratch.byteLength < size) scratch = new ArrayBuffer(Math.min(2 ** 31 - 8, padded(size * 1.25)));
   fill(scratch);
-  const position = Number(Atomics.add(held, IN_FILE, BigInt(size)));
-  const file = openSync(path, constants.O_WRONLY | constants.O_CREAT, 0o600);
+  Atomics.add(held, IN_FILE, BigInt(size));
+  // Each thread has a file of its own, since writers to one file take turns.
+  mkdirSync(path, { recursive: true });
+  const store = join(path, String(threadId));
+  const file = openSync(store, 'a', 0o600);
   try {
-    for (let done = 0; done < size;)
-      done += writeSync(file, new Uint8Array(scratch), done, size - done, position + done);
+    const position = fstatSync(file).size;
+    for (let done = 0; done < size;) done += writeSync(file, new Uint8Array(scratch), done, size - done);
+    return { store, position };
   } finally {
     closeSync(file);
   }
-  return { store: path, position };
 }
 
 /** From each parcel, the piece that `choose` names; none if it gives -1. Empty pieces are left out. */
@@ -135,37 +140,57 @@ export function piecesOf(
   parcels: readonly Parcel[],
   choose: (parcel: number) => number,
 ): Pieces {
-  const pieces: Pieces['pieces'][number][] = [];
-  parcels.forEach(({ store, offsets, counts }, index) => {
+  const stores: Store[] = [];
+  const [offsets, sizes, counts] = [
+    new Float64Array(parcels.length),
+    new Float64Array(parcels.length),
+    new Int32Array(parcels.length),
+  ];
+  let rows = 0;
+  parcels.forEach((parcel, index) => {
     const piece = choose(index);
-    const rows = piece < 0 ? 0 : counts[piece];
-    if (rows > 0) pieces.push({ store, offset: offsets[piece], size: offsets[piece + 1] - offsets[piece], rows });
+    if (piece < 0 || parcel.counts[piece] === 0) return;
+    const at = stores.push(parcel.store) - 1;
+    offsets[at] = parcel.offsets[piece];
+    sizes[at] = parcel.offsets[piece + 1] - offsets[at];
+    rows += counts[at] = parcel.counts[piece];
   });
-  return { fields, pieces, rows: pieces.reduce((total, { rows }) => total + rows, 0) };
+  return { fields, stores, offsets, sizes, counts, rows };
 }
 
-export const sizeOf = ({ pieces }: Pieces): number => pieces.reduce((total, { size }) => total + size, 0);
+export const sizeOf = ({ sizes }: Pieces): number => sizes.reduce((total, size) => total + size, 0);
 
 /** Each piece on its own. */
-export const eachOf = ({ fields, pieces }: Pieces): Pieces[] =>
-  pieces.map((piece) => ({ fields, pieces: [piece], rows: piece.rows }));
+export function eachOf({ fields, stores, offsets, sizes, counts }: Pieces): Pieces[] {
+  return stores.map((store, at) => {
+    return {
+      fields,
+      stores: [store],
+      offsets: offsets.slice(at, at + 1),
+      sizes: sizes.slice(at, at + 1),
+      counts: counts.slice(at, at + 1),
+      rows: counts[at],
+    };
+  });
+}
 
 /** Each piece's columns, in the order of `fields`. */
-function viewPieces({ fields, pieces }: Pieces): Column[][] {
+function viewPieces({ fields, stores, offsets, sizes }: Pieces): Column[][] {
   const types = fields.map(({ type }) => type);
-  const spilled = pieces.filter(({ store }) => typeof store === 'string');
-  const loaded = Buffer.allocUnsafeSlow(spilled.reduce((total, { size }) => total + size, 0));
+  const loaded = Buffer.allocUnsafeSlow(
+    stores.reduce((total, store, at) => total + (typeof store === 'string' ? sizes[at] : 0), 0),
+  );
   const files = new Map<string, number>();
-  let at = 0;
+  let filled = 0;
   try {
-    return pieces.map(({ store, offset, size }) => {
-      if (typeof store !== 'string') return unpack(store, offset, types);
+    return stores.map((store, at) => {
+      if (typeof store !== 'string') return unpack(store, offsets[at], types);
       if (!files.has(store)) files.set(store, openSync(store, 'r'));
-      for (let done = 0, read; done < size; done += read) {
-        read = readSync(files.get(store) as number, loaded, at + done, size - done, offset + done);
+      for (let done = 0, read; done < sizes[at]; done += read) {
+        read = readSync(files.get(store) as number, loaded, filled + done, sizes[at] - done, offsets[at] + done);
         if (read === 0) throw new Error(`the temporary file ${store} was cut short`);
       }
-      return unpack(loaded.buffer, (at += size) - size, types);
+      return unpack(loaded.buffer, (filled += sizes[at]) - sizes[at], types);
     });
   } finally {
     for (const file of files.values()) closeSync(file);
