@@ -2,9 +2,8 @@
 import { converter } from '../core/convert.ts';
 import { fail, quoted } from '../core/errors.ts';
 import { parseIsoTime } from '../core/iso.ts';
-import { isNested, sameType, typeName, type DataType } from '../core/types.ts';
+import { isNested, sameType, type DataType } from '../core/types.ts';
 import type { Zone } from '../core/zone.ts';
-import { functionNamed } from './catalog.ts';
 import { literalValue, type Expression, type Literal } from './expression.ts';
 import { matchSignature, type Argument, type FunctionDefinition } from './signature.ts';
 
@@ -55,12 +54,4 @@ export function resolveCall<Leaf extends Typed = never>(
     return { kind: 'call', type: match.result, args: converted, name: definition.name, overload };
   }
   return undefined;
-}
-
-/** A call that our own code writes, and that therefore must resolve. */
-export function callOf(name: string, ...args: Expression[]): Expression {
-  const definition = functionNamed(name);
-  const call = definition && resolveCall(definition, args);
-  if (!call) throw new TypeError(`no ${name}(${args.map(({ type }) => typeName(type)).join(', ')})`);
-  return call;
 }

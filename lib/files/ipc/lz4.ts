@@ -1,4 +1,5 @@
 /** Decodes LZ4 frames, with which pandas and pyarrow compress Feather files unless told not to. */
+import { viewOf } from '../../core/dictionary.ts';
 
 const MAGIC = 0x184d2204;
 const [BLOCK_CHECKSUMS, CONTENT_SIZE, DICTIONARY_ID] = [16, 8, 1];
@@ -7,7 +8,7 @@ const SHORTEST_MATCH = 4;
 
 /** Throws unless the frame holds exactly `length` bytes. */
 export function decodeLz4(frame: Uint8Array, length: number): Uint8Array {
-  const view = new DataView(frame.buffer, frame.byteOffset, frame.byteLength);
+  const view = viewOf(frame);
   if (view.getUint32(0, true) !== MAGIC || length > 255 * frame.length) throw new RangeError('not an LZ4 frame');
   const flags = frame[4];
   const output = new Uint8Array(length);

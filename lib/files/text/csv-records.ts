@@ -1,4 +1,5 @@
 /** Finds the cells of delimited text. Quoted cells are unescaped where they lie, so the bytes are changed. */
+import { viewOf } from '../../core/dictionary.ts';
 import { BACKSLASH, LINE_FEED, MOST_CELLS, QUOTE, resized, RETURN, SPACE, TAB } from './cells.ts';
 import type { Cells, Extent, Records } from './cells.ts';
 
@@ -31,7 +32,7 @@ export class CsvScanner {
     dialect: Pick<CsvDialect, 'separator' | 'backslashes'>,
     private readonly complete: boolean,
   ) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = viewOf(bytes);
     this.separator = dialect.separator.charCodeAt(0);
     this.backslashes = dialect.backslashes;
   }

@@ -1,6 +1,6 @@
 /** Cells to a column of strings, in which equal values have equal codes. */
 import { textColumn, trimValidity, type TextColumn } from '../../core/column.ts';
-import { Interner } from '../../core/dictionary.ts';
+import { Interner, viewOf } from '../../core/dictionary.ts';
 import { STRING } from '../../core/types.ts';
 import { QUOTED, type Cells } from './cells.ts';
 
@@ -55,7 +55,7 @@ function grown(old: Int32Array): Int32Array {
 
 export function stringColumn({ bytes, bounds, first, stride, length, tags }: Cells): TextColumn {
   const interner = new ShortInterner(Math.min(length >> 1, 2 ** 16));
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   // The last few bytes are copied to where a whole slot can be read.
   const tailStart = Math.max(0, bytes.length - 12);
   const tail = new DataView(new ArrayBuffer(24));
